@@ -1,0 +1,1 @@
+"""Bundled cases, journal formulas and verification studies."""

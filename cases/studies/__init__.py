@@ -1,0 +1,1 @@
+"""Verification that takes more than one case file."""

@@ -1,0 +1,5 @@
+"""`python -m fea` is the `fea` command."""
+
+from .cli import main
+
+main()

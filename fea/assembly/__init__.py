@@ -1,0 +1,1 @@
+"""Integration over cells, and block-sparse storage for the result."""

@@ -1,0 +1,1 @@
+"""From a geometry in gmsh to a mesh."""

@@ -1,0 +1,45 @@
+"""What the mesher is asked for. Lengths are in metres."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from ..mesh.selectors import Where
+
+
+@dataclass(frozen=True)
+class Geometry:
+    add: Callable[[], object]
+    """Adds the shape, or a finished mesh, to the open gmsh model."""
+    unit: float
+    """The length of one of gmsh's units."""
+    dim: int | None
+    """The dimension that the case expects; None takes what is there."""
+
+
+@dataclass(frozen=True)
+class LocalSize:
+    key: str
+    where: Where
+    size: float
+
+
+@dataclass(frozen=True)
+class Settings:
+    """None leaves the choice to the mesher."""
+
+    size: float | None = None
+    order: int | None = None
+    simplices: bool | None = None
+    local: Sequence[LocalSize] = ()
+
+
+@dataclass(frozen=True)
+class Physics:
+    """What the default mesh needs to know of the problem, to find where stress concentrates."""
+
+    materials: Sequence[Where] = ()
+    rubbers: Sequence[Where] = ()
+    bonded: Sequence[Where] = ()
+    """Faces that cannot stretch."""
+    mirrors: Sequence[Where] = ()
+    """Planes of symmetry: an edge on one is not a real edge."""

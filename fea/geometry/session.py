@@ -1,0 +1,61 @@
+"""gmsh's one global state, held by one model at a time."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import gmsh
+
+from ..errors import InputError
+
+Entity = tuple[int, int]
+"""A dimension and a tag."""
+
+_LOCK = threading.RLock()
+
+
+@contextmanager
+def session() -> Iterator[None]:
+    with _LOCK:
+        gmsh.initialize(readConfigFiles=False, interruptible=False)
+        try:
+            # One thread: the parallel mesher gives a different mesh on each run.
+            set_options({"General.Terminal": 0, "General.NumThreads": 1})
+            yield
+        finally:
+            if gmsh.isInitialized():
+                gmsh.finalize()
+
+
+def set_options(options: dict[str, float]) -> None:
+    for name, value in options.items():
+        gmsh.option.setNumber(name, value)
+
+
+@contextmanager
+def failing_as(message: str) -> Iterator[None]:
+    """Turn gmsh's errors, which are bare `Exception`s, into a message with `{}` for gmsh's own words."""
+    try:
+        yield
+    except Exception as error:
+        if type(error) is not Exception and not isinstance(error, UnicodeDecodeError):
+            raise
+        raise InputError(message.replace("{}", str(error) or "no cause given")) from None
+
+
+def tags(dim: int) -> list[int]:
+    return [tag for _, tag in gmsh.model.getEntities(dim)]
+
+
+def boundary(entity: Entity) -> list[int]:
+    """The tags of the entities, one dimension lower, that bound this one."""
+    return [int(tag) for tag in gmsh.model.getAdjacencies(*entity)[1]]
+
+
+def named_entities() -> dict[str, list[Entity]]:
+    """The entities of each physical group. A group with no name is called by its kind and number, as `face_3`."""
+    named: dict[str, list[Entity]] = {}
+    for dim, tag in gmsh.model.getPhysicalGroups():
+        name = gmsh.model.getPhysicalName(dim, tag) or f"{('point', 'edge', 'face', 'solid')[dim]}_{tag}"
+        named.setdefault(name, []).extend((dim, int(each)) for each in gmsh.model.getEntitiesForPhysicalGroup(dim, tag))
+    return named

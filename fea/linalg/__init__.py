@@ -1,0 +1,1 @@
+"""Linear solvers, each of which checks its residual."""

@@ -1,0 +1,1 @@
+"""Material laws: pure functions from strain and state to stress, tangent and state."""

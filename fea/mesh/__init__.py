@@ -1,0 +1,1 @@
+"""Cells, named sets and places on a mesh."""

@@ -1,0 +1,55 @@
+"""The shape of cells: which are inverted, and how distorted the rest are."""
+
+import numpy as np
+
+from ..arrays import Floats, Mask
+from .measure import determinants, jacobians
+from .mesh import Block
+
+FLAT = 1e-9
+"""A cell whose quality is below this has no volume."""
+
+
+def is_curved(points: Floats, block: Block) -> Mask:
+    """Whether each cell has a node off the place that its corners give it."""
+    coordinates = points[block.nodes] - points[block.nodes[:, :1]]
+    offsets = coordinates - block.kind.from_corners @ coordinates[:, : block.kind.corner_count]
+    return np.asarray(np.abs(offsets).max(axis=(1, 2)) > 1e-9 * np.abs(coordinates).max(axis=(1, 2)))
+
+
+def quality(points: Floats, block: Block) -> Floats:
+    """The least scaled Jacobian of each cell: 1 for a regular simplex or a box, 0 or less if flat or inverted."""
+    kind = block.kind
+    values = _scaled_jacobian(points, Block(kind.linear, block.corners, block.ids), kind.linear.nodes)
+    curved = is_curved(points, block)
+    if curved.any():
+        values[curved] = _scaled_jacobian(points, block[curved], np.vstack([kind.nodes, kind.quadrature(4)[0]]))
+    return values
+
+
+def _scaled_jacobian(points: Floats, block: Block, reference: Floats) -> Floats:
+    kind, values = block.kind, []
+    for chunk in block.chunks(4096):
+        tangents = jacobians(points, chunk, reference[:1] if kind.is_simplex and kind.order == 1 else reference)
+        if kind.is_simplex:
+            edges = np.diff(points[chunk.nodes[:, kind.shape.edges]], axis=2)
+            regular = np.sqrt((kind.dim + 1) / 2**kind.dim)
+            scale = regular * (edges**2).sum(axis=-1).mean(axis=1) ** (kind.dim / 2)
+        else:
+            scale = np.linalg.norm(tangents, axis=-2).prod(axis=-1)
+        values.append((determinants(tangents) / np.maximum(scale, 1e-300)).min(axis=1))
+    return np.concatenate(values)
+
+
+def straighten_folded(points: Floats, blocks: tuple[Block, ...]) -> tuple[Floats, int]:
+    """Ease the curved sides of cells that their curvature folds over. Gives the new points and the count of cells."""
+    points, eased = points.copy(), set[int]()
+    for attempt in range(12):
+        folded = [block[(quality(points, block) <= 1e-3) & is_curved(points, block)] for block in blocks]
+        if not any(len(block) for block in folded):
+            break
+        for block in folded:
+            straight = block.kind.from_corners @ points[block.corners]
+            points[block.nodes] = straight + (0.5 if attempt < 4 else 0.0) * (points[block.nodes] - straight)
+            eased.update(block.ids.tolist())
+    return points, len(eased)

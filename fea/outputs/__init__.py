@@ -1,0 +1,1 @@
+"""Fields of a solved step, and the numbers that are read from them."""

@@ -1,0 +1,1 @@
+"""The result folder: its files, its format and its safe replacement."""

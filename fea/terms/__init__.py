@@ -1,0 +1,1 @@
+"""What adds to the equations: each term gives a residual and a tangent."""

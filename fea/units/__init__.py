@@ -1,0 +1,1 @@
+"""Quantities and expressions as people write them, turned into SI numbers."""

@@ -1,0 +1,113 @@
+"""Loads that vary with position, such as "2 MPa * (1 - x / 50 mm)". The text is parsed, never run."""
+
+import ast
+import operator
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pint
+
+from ..arrays import Floats, in_3d
+from ..errors import InputError, suggest
+from .kinds import Kind
+from .quantities import NUMBER_PATTERN, UnitSystem, parse_unit, registry, require_kind, tidy, to_si
+
+LONGEST = 1000
+_VARIABLES = ("x", "y", "z")
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    **{name: getattr(np, name) for name in ("abs", "sqrt", "exp", "log", "sin", "cos", "tan", "tanh")},
+    "atan2": np.arctan2,
+    "min": np.minimum,
+    "max": np.maximum,
+}
+_OPERATORS: dict[type[ast.AST], Callable[..., Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: operator.pow,
+    ast.USub: operator.neg,
+    ast.UAdd: operator.pos,
+}
+_IS_EXPRESSION = re.compile(rf"(?<![^\W\d])(?:{'|'.join((*_VARIABLES, 'pi', *_FUNCTIONS.keys() - {'min'}))})\b|min ?\(")
+_NUMBER_WITH_UNIT = re.compile(rf"(?<![\w.])((?>{NUMBER_PATTERN})) ?([^\W\d]\w*(?:\^-?\d+)?)")
+
+
+@dataclass(frozen=True)
+class Constant:
+    value: float
+
+    def __call__(self, positions: Floats) -> Floats:
+        return np.full(positions.shape[:-1], self.value)
+
+
+@dataclass(frozen=True)
+class Expression:
+    """A formula in x, y and z. With a unit system, one that names no unit is read wholly in that system."""
+
+    text: str
+    kind: Kind
+    system: UnitSystem | None = None
+
+    def __call__(self, positions: Floats) -> Floats:
+        values = self.evaluate(positions)
+        if not np.isfinite(values).all():
+            raise InputError(f'"{self.text}" has no finite value at some points. Check its divisions and roots.')
+        return values
+
+    def evaluate(self, positions: Floats) -> Floats:
+        """In SI, with NaN or infinity where the formula has no value."""
+        source = _NUMBER_WITH_UNIT.sub(r"(\1*\2)", tidy(self.text)).replace("^", "**")
+        try:
+            tree = ast.parse(source, mode="eval").body
+            names = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
+            system = self.system if names <= {*_VARIABLES, "pi", *_FUNCTIONS} else None
+            length = 1 / system.length if system else 1.0 * registry().meter
+            variables = {name: in_3d(positions)[..., axis] * length for axis, name in enumerate(_VARIABLES)}
+            with np.errstate(all="ignore"):
+                result = registry().Quantity(self._value(tree, {"pi": np.pi, **variables}))
+        except pint.PintError as error:
+            raise InputError(f'the units in "{self.text}" do not agree: {error}.') from None
+        except InputError:
+            raise
+        except (SyntaxError, TypeError, ValueError, ArithmeticError, RecursionError):
+            raise InputError(f'cannot read "{self.text}". Write it like "2 MPa * (1 - x / 50 mm)".') from None
+        if system:
+            values = result.magnitude * system.factor(self.kind)
+        else:
+            require_kind(self.text, result.units, self.kind)
+            values = result.m_as(self.kind.si)
+        return np.broadcast_to(values, positions.shape[:-1]).astype(float)
+
+    def _value(self, node: ast.AST, names: dict[str, Any]) -> Any:
+        match node:
+            case ast.Constant(value=int() | float() as number):
+                return np.float64(number)
+            case ast.Name(id="t"):  # pint would read it as a tonne
+                raise InputError(f'"{self.text}" uses the time t, which a static step does not have. Use x, y and z.')
+            case ast.Name(id=name):
+                return names[name] if name in names else 1.0 * parse_unit(name, self.kind)
+            case ast.UnaryOp(op=op, operand=operand) if type(op) in _OPERATORS:
+                return _OPERATORS[type(op)](self._value(operand, names))
+            case ast.BinOp(op=op, left=left, right=right) if type(op) in _OPERATORS:
+                return _OPERATORS[type(op)](self._value(left, names), self._value(right, names))
+            case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
+                if name not in _FUNCTIONS:
+                    raise InputError(f'"{name}" is not a function. {suggest(name, _FUNCTIONS)}')
+                if len(arguments) == (2 if name in ("atan2", "min", "max") else 1):
+                    return _FUNCTIONS[name](*(self._value(each, names) for each in arguments))
+        raise SyntaxError
+
+
+def to_profile(value: object, kind: Kind, system: UnitSystem | None = None) -> Constant | Expression:
+    """A quantity, or an expression whose form and units have been checked."""
+    if not (isinstance(value, str) and _IS_EXPRESSION.search(value)):
+        return Constant(to_si(value, kind, system))
+    if len(value) > LONGEST:
+        raise InputError(f"the expression has {len(value)} characters. Shorten it to {LONGEST} or fewer.")
+    expression = Expression(value, kind, system)
+    expression.evaluate(np.ones((2, 3)))
+    return expression

@@ -1,0 +1,139 @@
+"""Text such as "6.2 MPa" to a number in SI."""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import pint
+
+from ..errors import InputError
+from . import kinds
+from .kinds import Kind
+
+NUMBER_PATTERN = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_QUANTITY = re.compile(rf"([-+]?) ?({NUMBER_PATTERN}) ?(.*)")
+_UNIT = re.compile(r"(?:1 ?/|/)?(?:[^\W\d]|[°%*/() ]|\^ ?\(?-?\d{1,2}(?:\.\d+)?(?![\d.])\)?(?! ?\^))*")
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "·": "*", "⋅": "*", "×": "*", "μ": "µ"})
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+
+
+@cache
+def registry() -> Any:
+    return pint.UnitRegistry()
+
+
+def tidy(text: str) -> str:
+    """Plain spellings for typographic signs, superscripts and spaces."""
+    text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+", lambda power: "^" + power[0].translate(_SUPERSCRIPTS), text)
+    return " ".join(text.translate(_TYPOGRAPHY).replace("**", "^").split())
+
+
+def parse_unit(text: str, kind: Kind | None = None) -> Any:
+    """The pint unit that `text` names. In an acceleration, `g` is gravity and not a gram."""
+    spelled = re.sub(r"\b([mck]?m)([234])\b", r"\1^\2", tidy(text))
+    spelled = re.sub(r"\b([kM]?N)([mc]?m)\b", r"(\1*\2)", spelled)  # to pint, "Nm" is a yarn count
+    if kind == kinds.ACCELERATION:
+        spelled = re.sub(r"\bg\b", "standard_gravity", spelled)
+    if len(spelled) <= 80 and _UNIT.fullmatch(spelled):
+        try:
+            return registry().parse_units("1" + spelled if spelled.startswith("/") else spelled)
+        except Exception:  # pint's parser raises many unrelated types
+            pass
+    hint = f'; write {kind.name} such as "{kind.example}"' if kind else ""
+    raise InputError(f'"{text}" is not a unit that we know{hint}.')
+
+
+def require_kind(text: str, unit: Any, kind: Kind) -> None:
+    """Refuse a unit that does not measure `kind`."""
+    if unit.dimensionality == registry().parse_units(kind.si).dimensionality:
+        return
+    found = [each for each in kinds.RECOGNISED if registry().parse_units(each.si).dimensionality == unit.dimensionality]
+    if found == [kinds.NUMBER]:
+        what = "has no unit"
+    else:
+        what = f"is {found[0].name}" if found else f"has the dimension {unit.dimensionality}"
+    raise InputError(f'"{text}" {what}; expected {kind.name}, such as "{kind.example}".')
+
+
+def split(text: str) -> tuple[float, str] | None:
+    """The number and the unit of a quantity; None where the text has another form."""
+    spelled = tidy(text)
+    if re.match(r"[-+]? ?[1-9]\d{0,2},\d{3}(?!\d)", spelled):
+        raise InputError(
+            f'"{text}" is ambiguous: the comma may mark thousands or decimals. Write it with no comma, or with a point.'
+        )
+    match = _QUANTITY.fullmatch(re.sub(r"^([-+]? ?\d+),(\d)", r"\1.\2", spelled))
+    return (float(match[1] + match[2]), match[3]) if match else None
+
+
+def _radians_in(unit: Any) -> bool:
+    return "radian" in str(registry().get_root_units(unit)[1])
+
+
+@dataclass(frozen=True)
+class UnitSystem:
+    """The units of bare numbers, as the size of each base unit in SI."""
+
+    length: float
+    mass: float
+    time: float
+
+    @classmethod
+    def parse(cls, text: str) -> "UnitSystem":
+        """From a length, a force or mass, and a time: "mm-N-s", "m-kg-s". "SI" is the latter."""
+        names = ("m-kg-s" if text.upper() == "SI" else text).split("-")
+        try:
+            sizes = {str(q.dimensionality): q.to_base_units().magnitude for q in (1.0 * parse_unit(n) for n in names)}
+            length, time = sizes.pop("[length]"), sizes.pop("[time]")
+            force = str(registry().newton.dimensionality)
+            if len(names) == 3:
+                return cls(length, sizes[force] * time**2 / length if force in sizes else sizes["[mass]"], time)
+        except (InputError, KeyError, pint.PintError):
+            pass
+        raise InputError(f'"{text}" is not a unit system. Name a length, a force or mass, and a time: "mm-N-s".')
+
+    def factor(self, kind: Kind) -> float:
+        powers = registry().parse_units(kind.si).dimensionality
+        return float(self.length ** powers["[length]"] * self.mass ** powers["[mass]"] * self.time ** powers["[time]"])
+
+
+def to_si(value: object, kind: Kind, system: UnitSystem | None = None) -> float:
+    """A quantity of the given kind, in SI. A bare number needs a unit system unless the kind has no unit."""
+    parts: tuple[float, str] | None = None
+    if isinstance(value, str):
+        parts = split(value)
+    elif isinstance(value, int | float) and not isinstance(value, bool):
+        parts = (float(value) if abs(value) < 1e300 else math.inf, "")
+    if parts is None:
+        shown = f'"{value}"' if isinstance(value, str) else str(value).lower()
+        raise InputError(f'{shown} is not a quantity; expected {kind.name}, such as "{kind.example}".')
+    number, unit_text = parts
+    if unit_text:
+        number = _converted(str(value), number, unit_text, kind)
+    elif kind.si and system:
+        number *= system.factor(kind)
+    elif kind.si:
+        raise InputError(
+            f'{value} has no unit; expected {kind.name}, such as "{kind.example}". '
+            'For bare numbers, set a system at the top of the file: units = "mm-N-s".'
+        )
+    if not math.isfinite(number):
+        raise InputError(f'{value} is not a finite number; expected {kind.name}, such as "{kind.example}".')
+    return number
+
+
+def _converted(text: str, number: float, unit_text: str, kind: Kind) -> float:
+    unit = parse_unit(unit_text, kind)
+    require_kind(text, unit, kind)
+    if kind == kinds.SPIN and "hertz" in str(unit):  # pint would read one hertz as one radian a second
+        return 2 * math.pi * float(registry().Quantity(number, unit).m_as("Hz"))
+    if _radians_in(unit) != (kind in (kinds.ANGLE, kinds.SPIN)):
+        raise InputError(f'"{text}" cannot be read as {kind.name} without a guess. Write it like "{kind.example}".')
+    return float(registry().Quantity(number, unit).m_as(kind.si))
+
+
+def unit_size(unit: str, kind: Kind) -> float:
+    """One `unit`, in SI."""
+    return _converted(unit, 1.0, unit, kind)

@@ -1,0 +1,1 @@
+"""Parametric parts, and readers of CAD and mesh files."""
