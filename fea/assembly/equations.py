@@ -37,7 +37,7 @@ class Layout:
 
 
 class Tangent:
-    """The matrix [[stiffness, coupling], [couplingᵀ, −compliance]], plus whatever else a term adds as `extra`."""
+    """The matrix [[stiffness, coupling], [couplingᵀ, −compliance]]."""
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
@@ -47,8 +47,6 @@ class Tangent:
         nodes, pressures = zip(*layout.mixed_cells or [(np.zeros((0, 1), int),) * 2], strict=True)
         self.coupling = BlockSparse.linking(nodes, pressures, (count, layout.pressure_count), (dim, 1))
         self.compliance = BlockSparse.linking(pressures, pressures, (layout.pressure_count,) * 2, (1, 1))
-        self.extra: list[Sparse] = []
-        """Matrices of the full size."""
 
 
 @dataclass

@@ -1,0 +1,61 @@
+"""Intel's PARDISO, where it is installed. Setting FEA_NO_PARDISO does without it."""
+
+import os
+import weakref
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Sparse
+
+
+@cache
+def _library() -> Any:
+    with suppress(metadata.PackageNotFoundError, StopIteration):
+        # Left alone, pypardiso looks for this through the whole environment, once for each solver.
+        files = (file for file in metadata.files("mkl") or () if "mkl_rt" in file.name)
+        os.environ.setdefault("PYPARDISO_MKL_RT", str(next(files).locate()))
+    # Idle MKL threads would otherwise spin on the cores that the numba kernels need.
+    os.environ.setdefault("KMP_BLOCKTIME", "0")
+    try:
+        import pypardiso
+    except (ImportError, OSError):
+        return None
+    return pypardiso
+
+
+def is_available() -> bool:
+    return not os.environ.get("FEA_NO_PARDISO") and _library() is not None
+
+
+class Pardiso:
+    """The factors of a symmetric matrix. PARDISO can be wrong without a word, so callers check each residual."""
+
+    name = "PARDISO"
+
+    def __init__(self, matrix: Sparse, is_definite: bool, careful: bool) -> None:
+        solver = self._solver = _library().PyPardisoSolver(mtype=2 if is_definite and not careful else -2)
+        weakref.finalize(self, solver.free_memory, everything=True).atexit = False
+        # By PARDISO's numbering: own settings; nested dissection; the least pivot; scaling, matching and pivoting.
+        for number, value in {1: 1, 2: 3, 10: 13, 11: careful, 13: careful, 21: 1}.items():
+            solver.iparm[number - 1] = value
+        upper = sparse.triu(matrix, format="csr")
+        upper.sort_indices()
+        self._call(12, upper, np.zeros(upper.shape[0]))
+        # It reads the matrix again only to refine past perturbed pivots.
+        self._matrix = upper if solver.iparm[13] else sparse.eye_array(upper.shape[0], format="csr")
+
+    def solve(self, rhs: Floats) -> Floats:
+        return self._call(33, self._matrix, np.ascontiguousarray(rhs))
+
+    def _call(self, phase: int, matrix: Sparse, rhs: Floats) -> Floats:
+        # The public `solve` would hash or compare the whole matrix on every call.
+        self._solver.set_phase(phase)
+        try:
+            return np.asarray(self._solver._call_pardiso(matrix, rhs))
+        except _library().pardiso_wrapper.PyPardisoError as error:
+            raise np.linalg.LinAlgError(str(error)) from None

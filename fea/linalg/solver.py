@@ -1,0 +1,165 @@
+"""Choose a method by size, check its residual, and fall back to a surer one if it fails."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator, cg, gmres
+from threadpoolctl import threadpool_limits
+
+from .. import machine
+from ..arrays import Floats
+from ..errors import ConvergenceError
+from ..monitor import Monitor
+from . import direct
+from .system import System, saddle
+from .two_level import TwoLevel
+
+Method = Literal["auto", "direct", "iterative"]
+MOST_ITERATIONS = 1000
+_RESTART = 50
+_LEAST_ACCURACY = 1e-4
+"""A direct solution that refinement still changes by this share is that of a singular matrix."""
+
+
+@dataclass
+class Effort:
+    method: str = ""
+    iterations: int = 0
+
+
+class Iterative:
+    """Conjugate gradients, or GMRES where there are pressures, on the scaled system."""
+
+    def __init__(self, system: System, monitor: Monitor) -> None:
+        self._system, self._monitor = system, monitor
+        self._precondition = TwoLevel(system)
+        self.name = f"{'GMRES' if system.is_mixed else 'conjugate gradients'}; {self._precondition.name}"
+        self.iterations = 0
+
+    def solve(self, rhs: Floats, rtol: float) -> Floats:
+        system, scale = self._system, self._system.scale
+        start = system.norm(rhs)
+        solution, residual, left = np.zeros_like(rhs), rhs, start
+        budget = self.iterations + MOST_ITERATIONS
+        # BLAS threads that wait between short vector operations would take cores from the kernels.
+        with threadpool_limits({"libscipy_openblas": 1, "libopenblas": 1}):
+            while left > max(rtol * start, min(system.round_off(solution), 1e-5 * start)):
+                solution = solution + scale * self._pass(scale * residual, 0.8 * rtol * start, budget, start)
+                residual, before = rhs - system @ solution, left
+                left = system.norm(residual)
+                if not left < 0.9 * before or (self.iterations >= budget and left > rtol * start):
+                    if left <= min(system.round_off(solution), 1e-5 * start):
+                        break
+                    raise np.linalg.LinAlgError(f"the residual stalled at {left / start:.1e} after {self.iterations} iterations")
+        return solution
+
+    def _pass(self, rhs: Floats, target: float, budget: int, start: float) -> Floats:
+        system, scale = self._system, self._system.scale
+
+        def times(vector: Floats) -> Floats:
+            return scale * (system @ (scale * vector))
+
+        def precondition(vector: Floats) -> Floats:
+            return self._precondition(vector / scale) / scale
+
+        def report(left: float) -> None:
+            self.iterations += 1
+            self._monitor.advance(float(np.log(max(left, target) / start) / np.log(target / start)))
+
+        def operator(action: Callable[[Floats], Floats]) -> LinearOperator:
+            return LinearOperator((system.size, system.size), action, dtype=float)
+
+        if system.is_mixed:  # preconditioned from the right, so that GMRES minimises the true residual
+            size = float(np.linalg.norm(rhs))
+            found, _ = gmres(
+                operator(lambda vector: times(precondition(vector))),
+                rhs,
+                rtol=0,
+                atol=target,
+                restart=_RESTART,
+                maxiter=1,
+                callback=lambda share: report(share * size),
+                callback_type="pr_norm",
+            )
+            return precondition(found)
+
+        def precondition_and_report(residual: Floats) -> Floats:
+            report(float(np.linalg.norm(residual)))
+            return precondition(residual)
+
+        most = budget - self.iterations
+        return np.asarray(cg(operator(times), rhs, rtol=0, atol=target, maxiter=most, M=operator(precondition_and_report))[0])
+
+
+class Direct:
+    """A factorisation, with refinement against the unshifted matrix."""
+
+    iterations = 0
+
+    def __init__(self, system: System, careful: bool) -> None:
+        self._system = system
+        matrix = saddle(system.stiffness(), system.coupling, system.compliance)
+        self._factors = direct.Factors(matrix, system.scale, system.split, careful)
+        self.name = f"direct, by {self._factors.name}"
+
+    def solve(self, rhs: Floats, rtol: float) -> Floats:
+        system = self._system
+        solution = self._factors(rhs)
+        residual = rhs - system @ solution
+        for _ in range(10):
+            correction = self._factors(residual)
+            solution = solution + correction
+            residual = rhs - system @ solution
+            is_settled = system.round_off(correction) <= _LEAST_ACCURACY * system.round_off(solution)
+            if is_settled and system.norm(residual) <= max(rtol * system.norm(rhs), system.round_off(solution)):
+                return solution
+        raise np.linalg.LinAlgError("refinement of the direct solution does not settle")
+
+
+class Solver:
+    """Solves one system for any number of right-hand sides. It returns only solutions whose residual it has checked."""
+
+    def __init__(self, system: System, monitor: Monitor, method: Method = "auto") -> None:
+        self._system, self._monitor = system, monitor
+        dim = system.tangent.layout.mesh.dim
+        if method == "auto":
+            method = "direct" if direct.is_quick(system.size, dim) else "iterative"
+        self._untried: list[Callable[[], Iterative | Direct]] = []
+        if method == "iterative":
+            self._untried.append(lambda: Iterative(system, monitor))
+        if direct.memory_needed(max(system.size, 2), dim) < machine.memory() or method == "direct":
+            self._untried += [lambda: Direct(system, careful=False), lambda: Direct(system, careful=True)]
+        self._is_iterative = method == "iterative"
+        self._current: Iterative | Direct | None = None
+
+    @property
+    def effort(self) -> Effort:
+        return Effort(self._current.name, self._current.iterations) if self._current else Effort("none needed")
+
+    def solve(self, rhs: Floats, rtol: float) -> Floats:
+        if not rhs.any():
+            return np.zeros_like(rhs)
+        while True:
+            try:
+                self._current = self._current or self._untried.pop(0)()
+                return self._current.solve(rhs, rtol)
+            except np.linalg.LinAlgError as error:
+                self._current = None
+                if not self._untried:
+                    raise ConvergenceError(self._failure(str(error))) from None
+                if self._is_iterative:
+                    self._monitor.warn(f"The iterative solver gave up ({error}), so a slower direct one was used.")
+                self._is_iterative = False
+
+    def _failure(self, cause: str) -> str:
+        if self._is_iterative:
+            return (
+                f"the iterative solver gave up ({cause}), and a direct one would not fit in memory. "
+                "Use fewer cells, or cells of better shape."
+            )
+        return (
+            f"the equations are singular, or too ill-conditioned to trust ({cause}). Look for a part that is barely "
+            "held or extremely slender, and for moduli that differ by more than about ten orders of magnitude."
+        )

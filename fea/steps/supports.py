@@ -1,0 +1,133 @@
+"""From supports to the freedoms that they leave."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Ints
+from ..errors import InputError, in_mm
+from ..linalg.system import Freedoms
+from ..mesh.mesh import Mesh
+from ..mesh.space import Space
+
+_PARALLEL = 1e-5
+"""Held directions nearer than this angle count as one."""
+
+
+@dataclass(frozen=True, eq=False)
+class Hold:
+    """Nodes whose displacement along one direction is given."""
+
+    name: str
+    nodes: Ints
+    direction: Floats
+    values: Floats | float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class RigidFace:
+    """Nodes that move as one rigid body. Its motions that `given` does not name stay free."""
+
+    name: str
+    nodes: Ints
+    centre: Floats
+    given: Mapping[str, float] = field(default_factory=dict)
+
+
+Support = Hold | RigidFace
+
+
+def freedoms(mesh: Mesh, space: Space, supports: Sequence[Support]) -> Freedoms:
+    holds = [each for each in supports if isinstance(each, Hold)]
+    faces = [each for each in supports if isinstance(each, RigidFace)]
+    if space.is_ring:
+        holds.append(Hold("the axis", np.flatnonzero(mesh.points[:, 0] <= 1e-9 * mesh.extent), np.array([1.0, 0.0])))
+    count, dim = mesh.points.shape
+    owner = _owners(mesh, faces)
+    offset, directions = np.zeros((count, dim)), np.tile(np.eye(dim), (count, 1, 1))
+    directions[owner >= 0] = 0
+    for nodes, acting in _groups(count, holds, owner < 0):
+        values = np.array([_values_at(hold, nodes, count) for hold in acting])
+        rows = np.array([hold.direction for hold in acting])
+        given, free = _solve(rows, values, [hold.name for hold in acting], mesh.points[nodes])
+        offset[nodes] = given.T
+        directions[nodes] = np.vstack([free, np.zeros((dim - len(free), dim))])
+    nodes, slots = np.nonzero(directions.any(axis=2))
+    columns = [_columns(nodes[:, None], directions[nodes, slots][:, None], mesh)]
+    for face in faces:
+        offset[face.nodes], motions = _rigid(mesh, space, face, holds)
+        columns.append(_columns(np.tile(face.nodes, (len(motions), 1)), motions, mesh))
+    basis = sparse.hstack(columns, format="csr")
+    return Freedoms(basis, offset.ravel(), np.concatenate([nodes, np.full(basis.shape[1] - len(nodes), -1)]))
+
+
+def _owners(mesh: Mesh, faces: Sequence[RigidFace]) -> Ints:
+    owner = np.full(len(mesh.points), -1)
+    for index, face in enumerate(faces):
+        if (other := owner[face.nodes].max()) >= 0:
+            raise InputError(
+                f'the rigid supports "{faces[other].name}" and "{face.name}" share nodes. '
+                "Make them one support, with both faces in its `on` list."
+            )
+        owner[face.nodes] = index
+    return owner
+
+
+def _groups(count: int, holds: Sequence[Hold], wanted: np.ndarray) -> list[tuple[Ints, list[Hold]]]:
+    """Nodes on which the same holds act, with those holds."""
+    acting = np.zeros((count, len(holds)), bool)
+    for index, hold in enumerate(holds):
+        acting[hold.nodes, index] = True
+    nodes = np.flatnonzero(acting.any(axis=1) & wanted)
+    patterns, which = np.unique(acting[nodes], axis=0, return_inverse=True)
+    return [(nodes[which == i], [holds[j] for j in np.flatnonzero(row)]) for i, row in enumerate(patterns)]
+
+
+def _values_at(hold: Hold, nodes: Ints, count: int) -> Floats:
+    values = np.zeros(count)
+    values[hold.nodes] = hold.values
+    return values[nodes]
+
+
+def _solve(rows: Floats, values: Floats, names: Sequence[str], places: Floats) -> tuple[Floats, Floats]:
+    """A solution of rows · u = values for each column of values, and an orthonormal basis of what stays free."""
+    _, sizes, axes = np.linalg.svd(np.vstack([rows, np.zeros((rows.shape[1],) * 2)]), full_matrices=False)
+    given = np.linalg.lstsq(rows, values, rcond=_PARALLEL)[0]
+    misses = np.abs(rows @ given - values)
+    if misses.size and misses.max() > max(_PARALLEL * np.abs(values).max(), 1e-15):
+        worst = misses.max(axis=0).argmax()
+        clashing = dict.fromkeys(f'"{names[i]}"' for i in np.flatnonzero(misses[:, worst] > 1e-3 * misses.max()))
+        raise InputError(
+            f"the supports {' and '.join(clashing)} ask for different displacements at {in_mm(places[worst])}. "
+            "Make them agree where they meet, or hold fewer directions."
+        )
+    return given, axes[sizes <= _PARALLEL * sizes.max()]
+
+
+def _rigid(mesh: Mesh, space: Space, face: RigidFace, holds: Sequence[Hold]) -> tuple[Floats, Floats]:
+    """The given displacement (nodes, dim) of a rigid face and its free motions (motions, nodes, dim).
+
+    A hold on some of its nodes, such as a plane of symmetry, restrains the whole face.
+    """
+    arms = mesh.points[face.nodes] - face.centre
+    radius = float(np.linalg.norm(arms, axis=1).max())
+    modes = space.rigid_modes(arms / radius)
+    rows = [np.eye(len(space.motions))[[space.motions.index(name) for name in face.given]]]
+    values = [np.array([value * (radius if name[0] == "r" else 1.0) for name, value in face.given.items()])]
+    names = [face.name] * len(face.given)
+    for hold in holds:
+        shared = np.isin(face.nodes, hold.nodes)
+        rows.append(hold.direction @ modes[shared])
+        values.append(_values_at(hold, face.nodes[shared], len(mesh.points)))
+        names += [hold.name] * int(shared.sum())
+    given, free = _solve(np.vstack(rows), np.concatenate(values)[:, None], names, face.centre[None])
+    return modes @ given[:, 0], np.einsum("nim,km->kni", modes, free)
+
+
+def _columns(nodes: Ints, vectors: Floats, mesh: Mesh) -> sparse.csr_array:
+    """One column for each row of `nodes` (columns, nodes), holding `vectors` (columns, nodes, dim)."""
+    column, node, axis = np.nonzero(np.abs(vectors) > 1e-14)
+    where = (nodes[column, node] * mesh.dim + axis).astype(np.int32), column.astype(np.int32)
+    return sparse.csr_array((vectors[column, node, axis], where), shape=(mesh.points.size, len(nodes)))
