@@ -1,4 +1,4 @@
-"""The numba decorator that every kernel uses."""
+"""The numba decorators that kernels use."""
 
 from collections.abc import Callable
 from typing import TypeVar, cast
@@ -10,13 +10,22 @@ Function = TypeVar("Function", bound=Callable[..., object])
 prange = cast(type[range], numba.prange)
 
 
-def kernel(function: Function) -> Function:
-    """Compile on first use, run `prange` loops on all threads, and keep the machine code on disk."""
-    options = {"parallel": True, "fastmath": {"contract", "reassoc"}, "error_model": "numpy"}
+def _compile(function: Function, liberties: set[str]) -> Function:
+    options = {"parallel": True, "fastmath": liberties, "error_model": "numpy"}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # neither the installation nor the user's cache folder can be written
         return cast(Function, numba.njit(**options)(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, run `prange` loops on all threads, and keep the machine code on disk."""
+    return _compile(function, {"contract"})
+
+
+def dense_kernel(function: Function) -> Function:
+    """The same, free to reorder sums so that they vectorise. On indexed loads that makes code several times slower."""
+    return _compile(function, {"contract", "reassoc"})
 
 
 def thread_count() -> int:

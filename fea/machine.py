@@ -1,4 +1,4 @@
-"""What this machine offers: memory and threads."""
+"""What this machine offers: memory, threads and system libraries."""
 
 import os
 from pathlib import Path
@@ -28,3 +28,8 @@ def use_threads(count: int) -> None:
     """Limit every numerical library to `count` threads. They read the limit once, as they are imported."""
     for name in _THREAD_VARIABLES:
         os.environ[name] = str(min(count, cores()))
+
+
+def install_command() -> str:
+    """How Debian and Ubuntu get the system libraries that gmsh and the pictures need."""
+    return "sudo apt-get install " + " ".join(Path(__file__).with_name("system_packages.txt").read_text().split())

@@ -8,7 +8,7 @@ row j makes from displacement component i; -1 says none. So one set of kernels s
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..compiled import kernel, prange
+from ..compiled import dense_kernel, kernel, prange
 from ..mesh.space import Space
 
 
@@ -89,7 +89,7 @@ def divergence(gradients: Floats, slots: Ints, weights: Floats, tests: Floats, s
                         out[cell, n, k, i] += weights[cell, q] * tests[q, k] * total
 
 
-@kernel
+@dense_kernel
 def stiffness(gradients: Floats, slots: Ints, weights: Floats, tangent: Floats, out: Floats) -> None:
     """Fill `out` (cells, nodes, nodes, dim * dim) with ∫ ∇v : tangent : ∇u; `tangent` is (cells * points or 1, 9, 9)."""
     cells, count, _, size = gradients.shape

@@ -37,7 +37,7 @@ def extract(named: Mapping[str, Sequence[Entity]], unit: float) -> tuple[Floats,
             continue
         for gmsh_type, labels, nodes in zip(*gmsh.model.mesh.getElements(*entity), strict=True):
             kind = _kind(gmsh_type)
-            rows = np.searchsorted(node_tags, nodes).reshape(len(labels), -1)[:, _from_gmsh(kind)]
+            rows = np.searchsorted(node_tags, nodes).reshape(len(labels), -1)[:, from_gmsh(kind)]
             elements.append(Elements(kind, rows, labels.astype(np.int64), names.get(entity, ())))
     return unit * coordinates.reshape(-1, 3)[order], elements
 
@@ -52,7 +52,7 @@ def _kind(gmsh_type: int) -> CellKind:
 
 
 @cache
-def _from_gmsh(kind: CellKind) -> Ints:
+def from_gmsh(kind: CellKind) -> Ints:
     """Our node order, found from where gmsh says that its nodes lie."""
     if kind.dim == 0:
         return np.zeros(1, int)

@@ -18,6 +18,8 @@ from .survey import Survey
 
 _LINEAR_SCALE = 0.4
 """Linear cells get a default size this much smaller."""
+_FEW = 0.002
+"""Any mesh of a curved part has some slivers to straighten; more than this share means that it is too coarse."""
 
 
 def make_mesh(
@@ -43,8 +45,8 @@ def make_mesh(
         mesh, labels = build_mesh(*extract(named_entities(), geometry.unit), dim)
     if not is_given:
         points, eased = straighten_folded(mesh.points, mesh.blocks)
-        if eased:
-            mesh = replace(mesh, points=points)
+        mesh = replace(mesh, points=points)
+        if eased > _FEW * mesh.cell_count:
             monitor.warn(
                 f"{eased} cells were too coarse for the curved faces that they lie on, and were made straighter. "
                 "A smaller mesh size there would follow the shape better."

@@ -113,8 +113,8 @@ def default_divisions(survey: Survey, scale: float) -> list[Division]:
     for family in families():
         length = _length(survey, family)
         solids = {solid for curve in family for solid in survey.solids_at((1, curve))}
-        across = 4 if any(survey.is_rubber(solid) for solid in solids) else 1
-        slender = max(4 * min(survey.thickness(solid) for solid in solids), longest / 24)
+        across = 3 if any(survey.is_rubber(solid) for solid in solids) else 1
+        slender = max(2 * float(survey.spans.min()), longest / 24)
         largest = min(length / across, longest / 7.9, slender, _arc_size(survey, family, 24))
         first, ends = math.inf, set()
         for edge in survey.singular:
@@ -127,7 +127,7 @@ def default_divisions(survey: Survey, scale: float) -> list[Division]:
                         ends.add(end)
                         first = min(first, *(_edge_size(survey, solid) for solid in survey.solids_at((1, curve))))
         if ends:  # grading adds cells, so the middle can be coarser
-            largest = min(1.5 * largest, length / (2 if len(ends) == 2 else 1))
+            largest = min(1.6 * largest, length)
         found.append(Division(family, length, scale * largest, scale * first, frozenset(ends)))
     return found
 
@@ -136,7 +136,7 @@ def _edge_size(survey: Survey, solid: tuple[int, int]) -> float:
     """Rubber needs more than metal. A thin layer needs less: most of it is far from its edges."""
     thickness = survey.thickness(solid)
     breadth = (survey.measure(solid) / thickness) ** (1 / (survey.dim - 1))
-    return (0.012 if survey.is_rubber(solid) else 0.04) * math.sqrt(thickness * breadth)
+    return (0.015 if survey.is_rubber(solid) else 0.05) * math.sqrt(thickness * breadth)
 
 
 def _length(survey: Survey, family: Family) -> float:

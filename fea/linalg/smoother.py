@@ -6,6 +6,7 @@ from scipy.linalg import eigvalsh_tridiagonal
 
 from ..arrays import Floats, Ints, Sparse
 from ..assembly.equations import block_diagonal
+from .clusters import Clusters, cluster_labels
 from .system import System
 
 DEGREE = 3
@@ -36,19 +37,28 @@ class Smoother:
     def __init__(self, system: System) -> None:
         self._times = system.stiffness_times
         self.inverse = nodal_inverse(system)
+        labels = cluster_labels(system.tangent.layout.mesh)
+        nodes = system.freedoms.nodes
+        self._clusters = Clusters(system, labels) if (labels[nodes[nodes >= 0]] >= 0).any() else None
         self._top = 1.1 * self._largest_eigenvalue(system.scale[: system.split])
 
     def __call__(self, residual: Floats) -> Floats:
         """A correction that takes the rough part out of `residual`."""
         centre, radius = self._top * (1 + 1 / REACH) / 2, self._top * (1 - 1 / REACH) / 2
-        step = self.inverse @ residual / centre
+        step = self._jacobi(residual) / centre
         correction, weight = step.copy(), radius / centre
         for _ in range(DEGREE - 1):
             residual = residual - self._times(step)
             previous, weight = weight, 1 / (2 * centre / radius - weight)
-            step = weight * previous * step + 2 * weight / radius * (self.inverse @ residual)
+            step = weight * previous * step + 2 * weight / radius * self._jacobi(residual)
             correction += step
         return np.asarray(correction)
+
+    def _jacobi(self, residual: Floats) -> Floats:
+        correction: Floats = self.inverse @ residual
+        if self._clusters:
+            correction[self._clusters.freedoms] = self._clusters(residual)
+        return correction
 
     def _largest_eigenvalue(self, scale: Floats) -> float:
         """Of the Jacobi-preconditioned stiffness, by a few steps of Lanczos' method."""
@@ -56,7 +66,7 @@ class Smoother:
         previous = np.zeros_like(current)
         diagonal, beside = [], []
         for _ in range(12):
-            direction = self.inverse @ current
+            direction = self._jacobi(current)
             length = np.sqrt(abs(current @ direction))
             if diagonal and length < 1e-10:
                 break

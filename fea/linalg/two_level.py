@@ -8,14 +8,15 @@ That level sees thin layers and bonded plates whole, which an estimate by the pr
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Mask, Sparse
+from ..arrays import Floats, Ints, Mask, Sparse
 from ..mesh.mesh import Mesh
 from . import direct
 from .multigrid import Multigrid, rigid_modes
 from .smoother import Smoother, slots_of
 from .system import System, saddle
 
-ALPHA = 1.0
+_SOFTENING = 2.0
+"""Mid-side nodes yield about this much more together than each does alone."""
 
 
 class TwoLevel:
@@ -35,7 +36,7 @@ class TwoLevel:
         coupling, compliance = self._restrict @ system.coupling, system.compliance
         if system.is_mixed and self._smoother:
             mid_side = fine @ system.coupling
-            compliance = compliance + ALPHA * mid_side.T.tocsr() @ (self._smoother.inverse @ mid_side)
+            compliance = compliance + _SOFTENING * mid_side.T.tocsr() @ (self._smoother.inverse @ mid_side)
         self._coarse: direct.Factors | Multigrid
         if self._smoother and direct.is_affordable(sum(coupling.shape), mesh.dim):
             scale = np.concatenate([np.abs(stiffness.diagonal()) ** -0.5, system.scale[system.split :]])
@@ -77,8 +78,8 @@ def _interpolation(mesh: Mesh) -> tuple[Sparse, Mask]:
     return sparse.kron(matrix, sparse.eye_array(mesh.dim), format="csr"), is_corner
 
 
-def _galerkin(system: System, prolong: Sparse, slots: np.ndarray) -> Sparse:
-    """prolongᵀ · stiffness · prolong, block by block and a band of rows at a time to keep temporaries small."""
+def _galerkin(system: System, prolong: Sparse, slots: Ints) -> Sparse:
+    """prolongᵀ · stiffness · prolong, block by block."""
     stiffness = system.tangent.stiffness.as_scipy()
     dim = stiffness.blocksize[0]
     size = (slots[-1] // dim + 1) * dim

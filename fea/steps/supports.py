@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Mask
 from ..errors import InputError, in_mm
 from ..linalg.system import Freedoms
 from ..mesh.mesh import Mesh
@@ -75,7 +75,7 @@ def _owners(mesh: Mesh, faces: Sequence[RigidFace]) -> Ints:
     return owner
 
 
-def _groups(count: int, holds: Sequence[Hold], wanted: np.ndarray) -> list[tuple[Ints, list[Hold]]]:
+def _groups(count: int, holds: Sequence[Hold], wanted: Mask) -> list[tuple[Ints, list[Hold]]]:
     """Nodes on which the same holds act, with those holds."""
     acting = np.zeros((count, len(holds)), bool)
     for index, hold in enumerate(holds):

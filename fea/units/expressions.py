@@ -12,7 +12,7 @@ import pint
 
 from ..arrays import Floats, in_3d
 from ..errors import InputError, suggest
-from .kinds import Kind
+from .kinds import LENGTH, Kind
 from .quantities import NUMBER_PATTERN, UnitSystem, parse_unit, registry, require_kind, tidy, to_si
 
 LONGEST = 1000
@@ -65,7 +65,7 @@ class Expression:
             tree = ast.parse(source, mode="eval").body
             names = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
             system = self.system if names <= {*_VARIABLES, "pi", *_FUNCTIONS} else None
-            length = 1 / system.length if system else 1.0 * registry().meter
+            length = 1 / system.factor(LENGTH) if system else 1.0 * registry().meter
             variables = {name: in_3d(positions)[..., axis] * length for axis, name in enumerate(_VARIABLES)}
             with np.errstate(all="ignore"):
                 result = registry().Quantity(self._value(tree, {"pi": np.pi, **variables}))

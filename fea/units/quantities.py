@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -16,6 +17,7 @@ NUMBER_PATTERN = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _QUANTITY = re.compile(rf"([-+]?) ?({NUMBER_PATTERN}) ?(.*)")
 _UNIT = re.compile(r"(?:1 ?/|/)?(?:[^\W\d]|[°%*/() ]|\^ ?\(?-?\d{1,2}(?:\.\d+)?(?![\d.])\)?(?! ?\^))*")
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "·": "*", "⋅": "*", "×": "*", "μ": "µ"})
+_ANGULAR = (kinds.ANGLE, kinds.SPIN)
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 
 
@@ -45,11 +47,15 @@ def parse_unit(text: str, kind: Kind | None = None) -> Any:
     raise InputError(f'"{text}" is not a unit that we know{hint}.')
 
 
+def _measures(unit: Any, kind: Kind) -> bool:
+    return bool(unit.dimensionality == registry().parse_units(kind.si).dimensionality)
+
+
 def require_kind(text: str, unit: Any, kind: Kind) -> None:
     """Refuse a unit that does not measure `kind`."""
-    if unit.dimensionality == registry().parse_units(kind.si).dimensionality:
+    if _measures(unit, kind):
         return
-    found = [each for each in kinds.RECOGNISED if registry().parse_units(each.si).dimensionality == unit.dimensionality]
+    found = [each for each in kinds.RECOGNISED if _measures(unit, each)]
     if found == [kinds.NUMBER]:
         what = "has no unit"
     else:
@@ -74,29 +80,39 @@ def _radians_in(unit: Any) -> bool:
 
 @dataclass(frozen=True)
 class UnitSystem:
-    """The units of bare numbers, as the size of each base unit in SI."""
+    """The units of bare numbers."""
 
-    length: float
-    mass: float
-    time: float
+    length: str
+    weight: str
+    """A force or a mass."""
+    time: str
 
     @classmethod
     def parse(cls, text: str) -> "UnitSystem":
-        """From a length, a force or mass, and a time: "mm-N-s", "m-kg-s". "SI" is the latter."""
-        names = ("m-kg-s" if text.upper() == "SI" else text).split("-")
-        try:
-            sizes = {str(q.dimensionality): q.to_base_units().magnitude for q in (1.0 * parse_unit(n) for n in names)}
-            length, time = sizes.pop("[length]"), sizes.pop("[time]")
-            force = str(registry().newton.dimensionality)
+        """From a length, a force or mass, and a time, in any order: "mm-N-s", "kg-m-s". "SI" is the latter."""
+        names = tidy("m-kg-s" if text.upper() == "SI" else text).split("-")
+        with suppress(InputError, ValueError):
+            (length,), (weight,), (time,) = (
+                [name.strip() for name in names if any(_measures(parse_unit(name), kind) for kind in wanted)]
+                for wanted in ([kinds.LENGTH], [kinds.FORCE, kinds.MASS], [kinds.TIME])
+            )
             if len(names) == 3:
-                return cls(length, sizes[force] * time**2 / length if force in sizes else sizes["[mass]"], time)
-        except (InputError, KeyError, pint.PintError):
-            pass
+                return cls(length, weight, time)
         raise InputError(f'"{text}" is not a unit system. Name a length, a force or mass, and a time: "mm-N-s".')
 
+    def unit(self, kind: Kind) -> str:
+        """This system's unit of a kind, such as "N/mm^2"."""
+        dimension = registry().parse_units(kind.si).dimensionality
+        length, mass, time = (round(dimension[name]) for name in ("[length]", "[mass]", "[time]"))
+        if _measures(parse_unit(self.weight), kinds.FORCE):
+            length, time = length - mass, time + 2 * mass
+        powers = {"rad": int(kind in _ANGULAR), self.weight: mass, self.length: length, self.time: time}
+        words = {name: name if abs(power) == 1 else f"{name}^{abs(power)}" for name, power in powers.items()}
+        above = "*".join(words[name] for name, power in powers.items() if power > 0)
+        return "/".join([above, *(words[name] for name, power in powers.items() if power < 0)])
+
     def factor(self, kind: Kind) -> float:
-        powers = registry().parse_units(kind.si).dimensionality
-        return float(self.length ** powers["[length]"] * self.mass ** powers["[mass]"] * self.time ** powers["[time]"])
+        return float(registry().Quantity(1.0, self.unit(kind)).m_as(kind.si))
 
 
 def to_si(value: object, kind: Kind, system: UnitSystem | None = None) -> float:
@@ -129,7 +145,7 @@ def _converted(text: str, number: float, unit_text: str, kind: Kind) -> float:
     require_kind(text, unit, kind)
     if kind == kinds.SPIN and "hertz" in str(unit):  # pint would read one hertz as one radian a second
         return 2 * math.pi * float(registry().Quantity(number, unit).m_as("Hz"))
-    if _radians_in(unit) != (kind in (kinds.ANGLE, kinds.SPIN)):
+    if _radians_in(unit) != (kind in _ANGULAR):
         raise InputError(f'"{text}" cannot be read as {kind.name} without a guess. Write it like "{kind.example}".')
     return float(registry().Quantity(number, unit).m_as(kind.si))
 

@@ -1,0 +1,15 @@
+"""`python -m benchmarks [NAME ...]`. Fails if a peer's answer differs; a missed ratio is printed as missed."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from . import isolator
+
+BENCHMARKS = {"isolator": isolator.benchmark}
+
+agreements = []
+for name in sys.argv[1:] or BENCHMARKS:
+    with tempfile.TemporaryDirectory() as folder:
+        agreements.append(BENCHMARKS[name](Path(folder)))
+sys.exit(0 if all(agreements) else 1)

@@ -1,0 +1,36 @@
+"""Time a whole process and read its peak memory."""
+
+import os
+import subprocess
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from fea import machine
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    gigabytes: float
+    output: str
+
+
+def measure(command: Sequence[str], folder: Path) -> Cost:
+    """With every core on offer. GNU time starts the command, so that this process's own memory is not counted."""
+    cores = str(machine.cores())
+    environment = os.environ | dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBER_OF_CPUS"), cores)
+    peak, start = folder / "peak.txt", time.perf_counter()
+    done = subprocess.run(
+        ["time", "-f", "%M", "-o", str(peak), *command], cwd=folder, env=environment, capture_output=True, text=True, check=False
+    )
+    seconds = time.perf_counter() - start
+    if done.returncode:
+        raise SystemExit(f"{' '.join(command)} failed:\n{done.stdout[-2000:]}{done.stderr[-2000:]}")
+    return Cost(seconds, int(peak.read_text()) * 1024 / 1e9, done.stdout)
+
+
+def judged(value: float, target: float, at_least: bool = True) -> str:
+    is_met = value >= target if at_least else value <= target
+    return f"{value:.3g} (target {'at least' if at_least else 'at most'} {target:.3g}: {'met' if is_met else 'MISSED'})"

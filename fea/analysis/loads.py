@@ -1,0 +1,123 @@
+"""From the loads of a case to forces on nodes."""
+
+from collections.abc import Mapping
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Floats, Profile, in_3d
+from ..case.steps import LoadTable, SpinTable
+from ..errors import InputError, blame
+from ..mesh.locate import Locator
+from ..mesh.measure import samples
+from ..mesh.mesh import Mesh, Place
+from ..mesh.selectors import EVERYTHING, TOLERANCE, Box, Point, Where, noun, select, select_cells
+from ..monitor import Monitor
+from ..steps.model import Model
+from ..terms import loads
+
+
+def forces_of(model: Model, key: str, table: LoadTable, monitor: Monitor) -> tuple[Place, Floats]:
+    """Where a load acts, and its nodal forces."""
+    mesh, space, where = model.mesh, model.space, table.on or (EVERYTHING,)
+    with blame(f"{key}.on"):
+        if table.acts_on_mass:
+            region = select_cells(mesh, where)
+            return region, _inertial(model, key, table, region)
+        if table.force and not (table.moment or table.pressure or table.traction):
+            points = [np.array(each.position) for each in where if isinstance(each, Point)]
+            if len(points) == len(where):
+                return _at_points(mesh, points, _dense(table.force, mesh.dim))
+        place = select(mesh, where, surface=True)
+        if (table.pressure or table.traction) and place.dim != mesh.dim - 1:
+            raise InputError(f"this selects {noun(mesh, place)}, and a pressure or traction needs a face. Select one, or use a force.")
+        if table.pressure and not np.isin(place.ids, mesh.boundary.ids).all():
+            raise InputError("this face lies inside the model, where a pressure has no direction. Use a traction.")
+    if _cuts_facets(mesh, where, place):
+        monitor.warn(
+            f"{key}.on: the box cuts through the faces of cells, and only whole faces take the load. "
+            "Split the geometry along the box, or refine the mesh there."
+        )
+    forces = np.zeros_like(mesh.points)
+    if table.force:
+        forces += loads.total_force(mesh, space, place, _dense(table.force, mesh.dim))
+    if table.moment:
+        with blame(f"{key}.moment"):
+            if space.is_ring:
+                raise InputError('a moment is not axisymmetric. Use space = "3d".')
+            forces += loads.total_moment(mesh, space, place, _dense(table.moment, 3))
+    if table.pressure:
+        with blame(f"{key}.pressure"):
+            forces += loads.pressure(mesh, space, place, table.pressure)
+    if table.traction:
+        with blame(f"{key}.traction"):
+            forces += loads.spread(mesh, space, place, partial(_stacked, table.traction))
+    return place, forces
+
+
+def _dense(components: Mapping[int, float], dim: int) -> Floats:
+    return np.array([components.get(axis, 0.0) for axis in range(dim)])
+
+
+def _stacked(components: Mapping[int, Profile], positions: Floats) -> Floats:
+    vectors = np.zeros_like(positions)
+    for axis, profile in components.items():
+        vectors[..., axis] = profile(positions)
+    return vectors
+
+
+def _at_points(mesh: Mesh, points: list[Floats], force: Floats) -> tuple[Place, Floats]:
+    """Through the shape functions, so that a point need not be a node."""
+    locator, forces, nodes = Locator(mesh), np.zeros_like(mesh.points), []
+    for point in points:
+        spot = locator.find(point)[0]
+        forces[spot.nodes] += np.outer(spot.shapes, force) / len(points)
+        nodes.append(spot.nodes[spot.shapes.argmax()])
+    return Place(0, np.array(nodes)), forces
+
+
+def _inertial(model: Model, key: str, table: LoadTable, region: Place) -> Floats:
+    fields: list[Profile] = [partial(_stacked, table.gravity)] if table.gravity else []
+    if table.gravity and model.space.is_ring and 0 in table.gravity and _stacked(table.gravity, model.mesh.points)[:, 0].any():
+        raise InputError("gravity across the axis is not axisymmetric. Turn it along y.", f"{key}.gravity.x")
+    if table.spin:
+        with blame(f"{key}.spin.axis"):
+            fields.append(_centrifugal(model, table.spin))
+    forces = np.zeros_like(model.mesh.points)
+    for name, material in model.materials.items():
+        cells = Place(region.dim, np.intersect1d(region.ids, material.region.ids))
+        if not len(cells.ids):
+            continue
+        if material.density is None:
+            raise InputError(f'this key is missing, and {key} needs it. Add one, such as "7850 kg/m^3".', f"materials.{name}.density")
+        with blame(f"{key}.gravity"):
+            forces += material.density * sum(loads.spread(model.mesh, model.space, cells, each) for each in fields)
+    return forces
+
+
+def _centrifugal(model: Model, spin: SpinTable) -> Profile:
+    space = model.space
+    if spin.axis is None and space.dim == 3:
+        raise InputError('this key is missing. Say what the part turns about, as in axis = "z".')
+    axis = np.array(spin.axis or ((0.0, 1.0, 0.0) if space.is_ring else (0.0, 0.0, 1.0)))
+    through = in_3d(np.array(spin.through or (0.0, 0.0)))
+    if space.is_ring and (axis[0] or axis[2] or through[0]):
+        raise InputError("an axisymmetric model can spin only about its own axis, y. Take out axis and through.")
+    if space.dim == 2 and axis[2] and axis[:2].any():
+        raise InputError("a plane model can spin about z, or about an axis in its plane. Choose one of those.")
+    return loads.centrifugal(axis, through, spin.speed)
+
+
+def _cuts_facets(mesh: Mesh, where: Where, place: Place) -> bool:
+    """Whether a box covers part of a facet that continues the selected surface."""
+    boxes = [each for each in where if isinstance(each, Box)]
+    if not boxes or place.dim != mesh.dim - 1:
+        return False
+    directions = np.zeros_like(mesh.points)
+    for each in samples(mesh, place):
+        directions[each.block.nodes] = each.normals[:, :1]
+    for each in samples(mesh, Place(place.dim, np.setdiff1d(mesh.boundary.ids, place.ids))):
+        continues = (np.einsum("fni,fi->fn", directions[each.block.nodes], each.normals[:, 0]) > 0.9).any(axis=1)
+        if any((box.distance(each.positions[continues]) <= TOLERANCE * mesh.extent).any() for box in boxes):
+            return True
+    return False

@@ -1,0 +1,54 @@
+"""Computed values against references from outside the code."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from .. import plugins
+from ..case.files import bundled, read_document
+from ..case.load import load_case
+from ..monitor import Monitor
+from .plan import plan
+from .solve import solve
+
+
+@dataclass(frozen=True)
+class Check:
+    """One row. A function in the entry-point group `fea.studies` yields them."""
+
+    name: str
+    computed: float
+    reference: float
+    unit: str
+    tolerance: float
+    """The greatest difference allowed, in `unit`."""
+    source: str
+    is_floor: bool = False
+    """Whether any value above the reference passes too."""
+
+    @property
+    def difference(self) -> float:
+        return self.computed - self.reference
+
+    @property
+    def passed(self) -> bool:
+        return bool(abs(self.difference) <= self.tolerance or (self.is_floor and self.difference > 0))
+
+
+def studies() -> dict[str, Callable[[], Iterator[Check]]]:
+    """The registered studies, and each bundled case that expects something."""
+    found = {name: plugins.load("studies", name) for name in plugins.names("studies")}
+    for name, path in bundled().items():
+        if any("expect" in output for output in read_document(path).get("outputs", {}).values()):
+            found[name] = partial(expectations, str(path))
+    return found
+
+
+def expectations(path: str, settings: Sequence[str] = (), label: str = "") -> Iterator[Check]:
+    """Solve a case, and give a row for each of its outputs that has an `expect`."""
+    case, monitor = load_case(path, settings), Monitor()
+    outcome = solve(plan(case, monitor), monitor)
+    for name, table in case.tables.outputs.items():
+        if expect := table.expect:
+            tolerance = expect.atol + expect.rtol * abs(expect.value)
+            yield Check(label + name, outcome.outputs[name]["value"], expect.value, table.unit, tolerance, expect.source)

@@ -1,0 +1,82 @@
+"""Find a case by its path or its bundled name, and read it."""
+
+import codecs
+import re
+import tomllib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from .. import plugins
+from ..errors import InputError, blame, suggest
+from .overrides import apply_override
+
+_LARGEST = 5_000_000
+_WIDE = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+
+
+def bundled() -> dict[str, Path]:
+    """The case files of every package in the entry-point group `fea.cases`."""
+    folders = [Path(folder) for name in plugins.names("cases") for folder in plugins.load("cases", name).__path__]
+    return {path.stem: path for folder in folders for path in sorted(folder.glob("*.toml"))}
+
+
+def find_case(name: str) -> Path:
+    path = Path(name)
+    if path.is_file():
+        return path
+    if name in bundled():
+        return bundled()[name]
+    beside = [str(each) for each in sorted(path.parent.glob("*.toml"))]
+    what = "this is a folder, not a case file" if path.is_dir() else "there is no such file and no such bundled case"
+    raise InputError(f"{what}. {suggest(name, [*beside, *bundled()])}", file=name)
+
+
+def read_document(path: Path, settings: Sequence[str] = ()) -> dict[str, Any]:
+    with blame(file=path.name):
+        if path.suffix.lower().removeprefix(".") in plugins.names("readers"):
+            raise InputError(f'this is geometry, not a case. Name it in a case file: [geometry] file = "{path.name}".')
+        if path.stat().st_size > _LARGEST:
+            raise InputError(f"this is over {_LARGEST // 10**6} MB, too large for a case file. Give the TOML file.")
+        text = _decode(path.read_bytes())
+        try:
+            document = tomllib.loads(text)
+        except tomllib.TOMLDecodeError as error:
+            raise _syntax_error(str(error), text) from None
+        except RecursionError:
+            raise InputError("its lists or tables are nested too deeply. Give the case file.") from None
+        for setting in settings:
+            apply_override(document, setting)
+        return document
+
+
+def _decode(content: bytes) -> str:
+    encoding = next((name for mark, name in _WIDE.items() if content.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and b"\0" in content[:2]:
+        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError("this is not UTF-8, and its code page cannot be told. Save the file as UTF-8.", f"line {line}") from None
+    return re.sub(r"\r\n?", "\n", text)
+
+
+def _syntax_error(message: str, text: str) -> InputError:
+    found = re.search(r" \(at line (\d+), column \d+\)", message)
+    if not found:
+        return InputError(f"this is not valid TOML: {message}. Close the last quote or bracket.")
+    line = text.split("\n")[int(found[1]) - 1].strip()
+    if re.search("[“”„‘’«»]", line):
+        fix = 'Use straight quotes (").'
+    elif "\xa0" in text.split("\n")[int(found[1]) - 1]:
+        fix = "Replace its no-break spaces with plain ones."
+    elif "\\" in line:
+        fix = "Write a path with forward slashes."
+    elif re.search(r"= *-?\d+,\d", line):
+        fix = "Write decimals with a point."
+    elif re.search(r"[=\[,] *-?[\d.]+ *[a-df-zA-DF-Z]|= *[a-zA-Z]", re.sub(r'"[^"]*"|true|false', '""', line)):
+        fix = 'Put names and quantities in quotes, as in "6.2 MPa".'
+    else:
+        fix = "Correct the line."
+    return InputError(f"this is not valid TOML ({message[: found.start()].lower()}): {line[:120]}\n{fix}", f"line {found[1]}")

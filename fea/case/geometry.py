@@ -1,0 +1,156 @@
+"""The tables [geometry] and [mesh]."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any, get_args, get_type_hints
+
+from pydantic import Field
+
+from .. import plugins
+from ..errors import InputError, blame, suggest
+from ..geometry.parameters import PART_UNIT, Parameter
+from ..geometry.reader import Reader
+from ..geometry.request import Geometry
+from ..geometry.script import check_arguments, run_script
+from ..units import kinds
+from ..units.quantities import parse_unit, registry, split, to_si, unit_size
+from .values import Context, Size, Table, Where, choice, positive, within
+
+SIMPLICES = {"tetrahedra": 3, "triangles": 2}
+GRIDS = {"hexahedra": 3, "quadrilaterals": 2}
+_CELL_SYNONYMS = {
+    **dict.fromkeys(("tet", "tetra", "tetrahedron"), "tetrahedra"),
+    **dict.fromkeys(("hex", "hexa", "hexahedron"), "hexahedra"),
+    **dict.fromkeys(("tri", "triangle"), "triangles"),
+    **dict.fromkeys(("quad", "quadrilateral"), "quadrilaterals"),
+}
+
+
+class LocalTable(Table):
+    on: Where
+    size: Size
+
+
+class MeshTable(Table):
+    size: Size | None = None
+    order: Annotated[int, Field(ge=1, le=2)] | None = None
+    cells: Annotated[str, choice(*SIMPLICES, *GRIDS, **_CELL_SYNONYMS)] | None = None
+    formulation: Annotated[str, choice("auto", "displacement", "mixed")] = "auto"
+    local: dict[str, LocalTable] = Field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Source:
+    """The geometry of a case, checked but not yet built."""
+
+    geometry: Geometry
+    parameters: dict[str, Any]
+    """As the part or script is given them."""
+    warnings: tuple[str, ...] = ()
+
+
+def read_source(table: object, folder: Path, context: Context) -> Source:
+    """Raises with whole keys."""
+    ways = ("part", "script", "file")
+    given = [key for key in ways if key in table] if isinstance(table, dict) else []
+    if not isinstance(table, dict) or len(given) != 1:
+        for key in table if isinstance(table, dict) and not given else ():
+            if "Did you mean" in (near := suggest(key, ways)):
+                raise InputError(f"this key is not known. {near}", f"geometry.{key}")
+        raise InputError('give exactly one of part, script and file, as in part = "block".', "geometry")
+    way, rest = given[0], {key: value for key, value in table.items() if key != given[0]}
+    with blame(f"geometry.{way}"):
+        if not isinstance(table[way], str):
+            raise InputError("expected a name in quotes.")
+        if way == "part":
+            return _part(table[way], rest, context)
+        path = _existing(folder, table[way])
+        unit = rest.pop("unit", None)
+        if way == "script":
+            size = _unit(unit, context, "the script's lengths")
+            arguments = {key: within(f"geometry.{key}", partial(_argument, each, size)) for key, each in rest.items()}
+            return Source(Geometry(partial(run_script, path, arguments), size, context.dim), arguments)
+        for key in rest:
+            raise InputError(f"this key is not known. {suggest(key, ['file', 'unit'])}", f"geometry.{key}")
+        reader = reader_for(path)
+        size = PART_UNIT if reader.states_unit else _unit(unit, context, f"the coordinates in {path.name}")
+        unused = [f"{path.name} states its own unit, so geometry.unit is not used."] if reader.states_unit and unit else []
+        return Source(Geometry(partial(reader.add, path), size, context.dim), {}, tuple(unused))
+
+
+def reader_for(path: Path) -> Reader:
+    suffix = path.suffix.lower().removeprefix(".")
+    if suffix not in plugins.names("readers"):
+        endings = ", ".join(f".{name}" for name in plugins.names("readers"))
+        raise InputError(f"{path.name} is not a kind of file that we read. Give one that ends in {endings}.")
+    reader: Reader = plugins.load("readers", suffix)
+    return reader
+
+
+def _existing(folder: Path, name: str) -> Path:
+    """Relative to the case file. A path typed on Windows works too."""
+    for path in (folder / Path(each).expanduser() for each in (name, name.replace("\\", "/"))):
+        if path.is_file():
+            return path.resolve()
+    beside = sorted(each.name for each in path.parent.iterdir() if each.suffix.lower() == path.suffix.lower()) if path.parent.is_dir() else []
+    raise InputError(f'there is no file "{name}"; a path starts from the folder of the case file. {suggest(path.name, beside) if beside else ""}'.strip())
+
+
+def _unit(unit: object, context: Context, what: str) -> float:
+    with blame("geometry.unit"):
+        if unit is None and context.system:
+            return context.system.factor(kinds.LENGTH)
+        if not isinstance(unit, str):
+            raise InputError(f'nothing says the unit of {what}. Add this key, as in unit = "mm".')
+        return unit_size(unit, kinds.LENGTH)
+
+
+def _part(name: str, table: dict[str, Any], context: Context) -> Source:
+    build: Callable[..., object] = plugins.load("parts", name)
+    check_arguments(build, table, f'the part "{name}"')
+    hints = get_type_hints(build, include_extras=True)
+    arguments = {}
+    for key, value in table.items():
+        parameter = next((each for each in get_args(hints.get(key)) if isinstance(each, Parameter)), None)
+        read = partial(_parameter, value, parameter, context) if parameter else partial(_argument, value, PART_UNIT)
+        arguments[key] = within(f"geometry.{key}", read)
+    return Source(Geometry(partial(build, **arguments), PART_UNIT, context.dim), arguments)
+
+
+def _parameter(value: object, parameter: Parameter, context: Context) -> object:
+    if parameter.is_list:
+        if not isinstance(value, list):
+            raise InputError('expected a list, such as ["200 mm", "100 mm"].')
+        single = Parameter(parameter.kind, parameter.least, parameter.most)
+        return [within(f"[{i}]", partial(_parameter, each, single, context)) for i, each in enumerate(value)]
+    if parameter.kind is None:
+        if type(value) is not int or not parameter.least <= value <= parameter.most:
+            raise InputError(f"{value} is not possible: expected a whole number from {parameter.least} to {parameter.most}.")
+        return value
+    size = positive(value, parameter.kind, context) / PART_UNIT
+    if not parameter.least <= size <= parameter.most:
+        raise InputError(f'"{value}" cannot be meshed: it must lie between {parameter.least:g} and {parameter.most:g} mm.')
+    return float(f"{size:.15g}")
+
+
+def _argument(value: object, unit: float) -> object:
+    """For a script: lengths in the geometry's unit, angles in radians, other quantities in SI, the rest as written."""
+    if isinstance(value, list):
+        return [_argument(each, unit) for each in value]
+    if isinstance(value, dict):
+        return {key: _argument(each, unit) for key, each in value.items()}
+    parts = split(value) if isinstance(value, str) else None
+    if not parts or not parts[1]:
+        return value
+    try:
+        measure = registry().Quantity(parts[0], parse_unit(parts[1]))
+    except InputError:
+        if re.fullmatch(r"\S+ \S+", str(value)):  # "20 mmm" is a slip; "42CrMo4" is a word
+            raise
+        return value
+    if measure.check("[length]"):
+        return float(f"{to_si(value, kinds.LENGTH) / unit:.15g}")
+    return float(measure.to_base_units().magnitude)

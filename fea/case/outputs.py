@@ -1,0 +1,112 @@
+"""The tables [outputs.NAME]."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from ..errors import InputError
+from ..mesh.selectors import Point
+from ..outputs import fields
+from ..outputs.probes import Reduction
+from ..units import kinds
+from ..units.quantities import to_si, unit_size
+from .values import Position, Table, Text, Where, choice, context_of, positive, reading, two_positions, within
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """In the output's unit."""
+
+    value: float
+    rtol: float
+    atol: float
+    source: str
+
+    def is_met(self, computed: float) -> bool:
+        return abs(computed - self.value) <= self.atol + self.rtol * abs(self.value)
+
+
+class _ExpectTable(Table):
+    value: Any
+    rtol: Any = None
+    atol: Any = None
+    source: Text = ""
+
+
+class OutputTable(Table):
+    field: Annotated[str, choice(*fields.FIELDS, **fields.ALIASES)]
+    on: Where | None = None
+    at: Position | None = None
+    along: Annotated[tuple[tuple[float, ...], ...], reading(two_positions)] | None = None
+    points: Annotated[int, Field(ge=2, le=10_000)] = 101
+    region: Where | None = None
+    about: Position | None = None
+    reduce: Annotated[Reduction, choice("max", "min", "mean", "sum")] | None = None
+    step: Text | None = None
+    unit: Annotated[str, Field(validate_default=True)] = ""
+    expect: Expectation | None = None
+
+    @property
+    def definition(self) -> fields.Field:
+        return fields.FIELDS[self.field]
+
+    @property
+    def unit_size(self) -> float:
+        return unit_size(self.unit, self.definition.kind)
+
+    @property
+    def position(self) -> tuple[float, ...] | None:
+        """`on = { point = ... }` means the same as `at`, for a field that has a value there."""
+        if self.on and len(self.on) == 1 and isinstance(self.on[0], Point) and not self.definition.is_total:
+            return self.on[0].position
+        return self.at
+
+    @field_validator("unit")
+    @classmethod
+    def _read_unit(cls, unit: str, info: ValidationInfo) -> str:
+        if "field" not in info.data:
+            return unit
+        kind, system = fields.FIELDS[info.data["field"]].kind, context_of(info).system
+        unit = unit or (system.unit(kind) if system else kind.si)
+        unit_size(unit, kind)
+        return unit
+
+    @field_validator("expect", mode="plain")
+    @classmethod
+    def _read_expectation(cls, value: object, info: ValidationInfo) -> Expectation | None:
+        table, context = _ExpectTable.model_validate(value, context=info.context), context_of(info)
+        if not {"field", "unit"} <= set(info.data):
+            return None  # those have errors of their own
+        kind = fields.FIELDS[info.data["field"]].kind
+        size = unit_size(info.data["unit"], kind)
+        expected = within("value", lambda: to_si(table.value, kind, context.system))
+        rtol = 0.0 if table.rtol is None else within("rtol", lambda: positive(table.rtol, kinds.NUMBER, context))
+        atol = 0.0 if table.atol is None else within("atol", lambda: positive(table.atol, kind, context))
+        if not atol + rtol * abs(expected):
+            raise InputError("this allows no difference at all. Add rtol = 0.01, or an atol if the value is zero.")
+        return Expectation(float(f"{expected / size:.15g}"), rtol, atol / size, table.source)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        places = [key for key in ("on", "at", "along") if getattr(self, key)]
+        if len(places) > 1:
+            raise InputError("give only one of on, at and along. To keep to one material, use `region`.", places[1])
+        if self.about and self.definition.source != "reaction_moment":
+            raise InputError("only a reaction_moment is taken about a point. Take this key out.", "about")
+        if "points" in self.model_fields_set and not self.along:
+            raise InputError("this counts the points of a line. Add `along`, or take this key out.", "points")
+        if self.definition.is_total:
+            for key in (key for key in ("at", "along", "region") if getattr(self, key)):
+                raise InputError(f"{self.field} is a total over a set. Use `on` instead.", key)
+            if self.reduce not in (None, "sum"):
+                raise InputError(f'{self.field} is a total over a set. Use reduce = "sum".', "reduce")
+        elif self.reduce == "sum":
+            raise InputError(f'a sum of {self.field} would depend on the mesh. Use "mean", "max" or "min".', "reduce")
+        elif not (self.reduce or self.position or self.along):
+            raise InputError('this key is missing. Over a set, say "mean", "max" or "min"; or give a point with `at`.', "reduce")
+        if self.along and self.expect and not self.reduce:
+            raise InputError('a curve cannot be held to one value. Add reduce = "mean", "max" or "min".', "expect")
+        if self.along and self.along[0] == self.along[1]:
+            raise InputError("the two ends are the same point. Move one, or use `at`.", "along")
+        return self

@@ -1,0 +1,53 @@
+"""`--set path=value`."""
+
+import tomllib
+from typing import Any
+
+from ..errors import InputError, suggest
+
+
+def apply_override(document: dict[str, Any], setting: str) -> None:
+    path, equals, text = setting.partition("=")
+    keys = [key.strip() for key in path.replace("[", ".").replace("]", "").split(".")]
+    key = f"--set {path.strip()}"
+    if not equals or not all(keys):
+        raise InputError('expected path=value, such as "mesh.size=5 mm".', f"--set {setting}")
+    node: Any = document
+    while True:
+        if not isinstance(node, dict | list):
+            raise InputError(f'"{keys[0]}" would lie inside the value {node!r}, which is not a table. Shorten the path.', key)
+        slot, keys = _slot(node, keys, key)
+        if not keys:
+            node[slot] = _value(text.strip(), key)
+            return
+        node = node.setdefault(slot, {}) if isinstance(node, dict) else node[slot]
+
+
+def _slot(node: dict[str, Any] | list[Any], keys: list[str], key: str) -> tuple[Any, list[str]]:
+    """The entry that the first keys name, and the keys left over. A name may itself hold dots."""
+    slots: dict[str, Any]
+    if isinstance(node, dict):
+        slots = {name: name for name in node}
+    elif any(isinstance(each, dict) for each in node):
+        slots = {str(each.get("name", f"step_{i + 1}")): i for i, each in enumerate(node) if isinstance(each, dict)}
+    else:
+        slots = dict(zip("xyz", range(len(node)), strict=False))
+    for count in range(len(keys), 0, -1):
+        if (name := ".".join(keys[:count])) in slots:
+            return slots[name], keys[count:]
+    if isinstance(node, dict):
+        return keys[0], keys[1:]
+    if keys[0].isdecimal() and int(keys[0]) < len(node):
+        return int(keys[0]), keys[1:]
+    raise InputError(f'there is no "{keys[0]}" in this list. {suggest(keys[0], slots)}', key)
+
+
+def _value(text: str, key: str) -> object:
+    try:
+        document = tomllib.loads(f"value = {text}")
+    except tomllib.TOMLDecodeError:
+        if text[:1] in ("[", "{") and text[-1] in ("]", "}") and not key.endswith("title"):
+            raise InputError(f'{text} is not a TOML list or table. Quote its quantities: ["20 mm", "10 mm"].', key) from None
+        return text
+    is_whole = len(document) == 1 and ("#" not in text or text[0] in "[{\"'")
+    return document["value"] if is_whole and isinstance(document["value"], int | float | str | list | dict) else text

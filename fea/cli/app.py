@@ -1,0 +1,133 @@
+"""The commands and their flags."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .terminal import command
+
+app = typer.Typer(
+    help="Finite elements for machine parts. Start with: fea run isolator",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+CaseName = Annotated[str, typer.Argument(metavar="CASE", help="A case file, or the name of a bundled case.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="PATH=VALUE", help='Change a key of the case, as in --set "mesh.size=5 mm". Repeatable.'),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print("fea", version("fea-parts"))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def run(
+    case: CaseName,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="The result folder; results/CASE by default.")] = None,
+    settings: Settings = None,
+    as_json: AsJson = False,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Leave out report.html.")] = False,
+    threads: Annotated[int | None, typer.Option(metavar="N", help="How many cores to use; all by default.")] = None,
+) -> None:
+    """Mesh and solve a case, and write its result folder with a report."""
+    with command(as_json, threads) as terminal:
+        from .run import run_case
+
+        run_case(terminal, case, settings or [], out, not no_report)
+
+
+@app.command()
+def check(case: CaseName, settings: Settings = None, as_json: AsJson = False) -> None:
+    """Validate and mesh a case, and solve nothing."""
+    with command(as_json) as terminal:
+        from .run import check_case
+
+        check_case(terminal, case, settings or [])
+
+
+@app.command()
+def mesh(
+    source: Annotated[str, typer.Argument(metavar="CASE-OR-FILE", help="A case, a STEP file or a .msh file.")],
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the mesh as .msh or .vtu.")] = None,
+    settings: Settings = None,
+    as_json: AsJson = False,
+) -> None:
+    """List the named sets, sizes and quality of a mesh."""
+    with command(as_json) as terminal:
+        from .mesh import show_mesh
+
+        show_mesh(terminal, source, settings or [], out)
+
+
+@app.command()
+def cases(as_json: AsJson = False) -> None:
+    """List the bundled cases."""
+    with command(as_json) as terminal:
+        from .cases import list_cases
+
+        list_cases(terminal)
+
+
+@app.command()
+def new(name: Annotated[str, typer.Argument(metavar="NAME", help="A bundled case.")]) -> None:
+    """Copy a bundled case into this folder, to start from."""
+    with command() as terminal:
+        from .cases import copy_case
+
+        copy_case(terminal, name)
+
+
+@app.command()
+def verify(
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="One study; all by default.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Compute the benchmarks, and print them against their references."""
+    with command(as_json) as terminal:
+        from .verify import verify_studies
+
+        verify_studies(terminal, name)
+
+
+@app.command()
+def report(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A result folder.")]) -> None:
+    """Build the report of a result folder again."""
+    with command() as terminal:
+        from .report import rebuild_report
+
+        rebuild_report(terminal, folder)
+
+
+@app.command()
+def doctor(as_json: AsJson = False) -> None:
+    """Say what this machine lacks, and how to get it."""
+    with command(as_json) as terminal:
+        from .doctor import examine
+
+        examine(terminal)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a legacy code page lacks some of the letters that we print
+            stream.reconfigure(errors="replace")
+    app(prog_name="fea")

@@ -1,0 +1,113 @@
+"""`fea mesh`."""
+
+import tempfile
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import plugins
+from ..analysis.model import mesh_of
+from ..case.geometry import reader_for
+from ..case.load import load_case
+from ..errors import InputError, blame
+from ..geometry.export import write_msh
+from ..geometry.mesher import make_mesh
+from ..geometry.parameters import PART_UNIT
+from ..geometry.request import Geometry, Physics, Settings
+from ..mesh.bodies import bodies
+from ..mesh.measure import nodal_weights
+from ..mesh.mesh import SLOTS, Mesh, Place
+from ..mesh.quality import quality
+from ..mesh.selectors import EVERYTHING, noun
+from ..results.folder import write_atomically
+from ..results.vtu import write_vtu
+from ..results.wording import number
+from .terminal import Terminal
+
+
+def show_mesh(terminal: Terminal, source: str, settings: Sequence[str], out: Path | None) -> None:
+    """Lengths are shown and written in millimetres; those of a bare mesh file, in its own unit."""
+    if out and out.suffix.lower() not in (".msh", ".vtu"):
+        raise InputError(f"{out.name} is not a kind of file that we write. End it in .msh or .vtu.", "--out")
+    if out and out.resolve() == Path(source).resolve():
+        raise InputError("this would overwrite the file that is being read. Give another name.", "--out")
+    mesh, unit = _load(terminal, source, settings)
+    mesh = replace(mesh, points=mesh.points / PART_UNIT)
+    qualities = np.concatenate([quality(mesh.points, block) for block in mesh.blocks])
+    edges = np.concatenate([np.linalg.norm(np.diff(mesh.points[b.nodes[:, b.kind.shape.edges]], axis=2), axis=-1).ravel() for b in mesh.blocks])
+    sets = {name: _describe(mesh, place) for name, place in {EVERYTHING: mesh.region(), **mesh.sets}.items()}
+    found: dict[str, Any] = {
+        "unit": unit,
+        "size": {"nodes": len(mesh.points), "cells": mesh.cell_count},
+        "kinds": {block.kind.name: len(block) for block in mesh.blocks},
+        "bodies": int(bodies(mesh).max()) + 1,
+        "edge_length": {"min": float(edges.min()), "max": float(edges.max())},
+        "quality": {"min": float(qualities.min()), "mean": float(qualities.mean())},
+        "sets": sets,
+        "warnings": terminal.monitor.warnings,
+    }
+    terminal.result |= found
+    cells = ", ".join(f"{count:,} {kind}" for kind, count in found["kinds"].items())
+    terminal.say(f"{len(mesh.points):,} nodes; cells: {cells}; separate bodies: {found['bodies']}")
+    terminal.say(f"Lengths are in {unit or 'the unit of the file'}. Cell edges run from {edges.min():.3g} to {edges.max():.3g}.")
+    terminal.say(f"Quality (1 is ideal, 0 is flat): {qualities.min():.2f} at worst, {qualities.mean():.2f} on average.\n")
+    terminal.table(
+        ("name", "holds", "count", "volume, area or length", "from", "to"),
+        [
+            [name, each["holds"], f"{each['count']:,}", number(each["measure"]), *(_point(each[end]) for end in ("min", "max"))]
+            for name, each in sets.items()
+        ],
+        numeric=(2, 3),
+    )
+    if out:
+        _write(out, mesh)
+        terminal.say(f"Mesh: {out}")
+
+
+def _load(terminal: Terminal, source: str, settings: Sequence[str]) -> tuple[Mesh, str]:
+    path = Path(source)
+    if path.suffix.lower().removeprefix(".") not in plugins.names("readers"):
+        case = load_case(source, settings)
+        with blame(file=case.name):  # a user may be here to find out what the names are
+            return mesh_of(case, terminal.monitor, check_names=False), "mm"
+    if settings:
+        raise InputError("a CAD or mesh file has no keys to set. Name it in a case file, and give that.", "--set")
+    reader = reader_for(path)
+    try:
+        mesh = make_mesh(Geometry(partial(reader.add, path), PART_UNIT, None), Settings(), Physics(), terminal.monitor)
+    except InputError as error:
+        raise InputError(error.message, file=path.name) from None
+    return mesh, "mm" if reader.states_unit else ""
+
+
+def _describe(mesh: Mesh, place: Place) -> dict[str, Any]:
+    points = mesh.points[mesh.nodes(place)]
+    return {
+        "holds": noun(mesh, place),
+        "count": len(place.ids),
+        "measure": float(nodal_weights(mesh, place).sum()) if place.dim else None,
+        "min": points.min(axis=0).tolist(),
+        "max": points.max(axis=0).tolist(),
+    }
+
+
+def _point(coordinates: Sequence[float]) -> str:
+    return "(" + ", ".join(f"{round(each, 9) + 0.0:.6g}" for each in coordinates) + ")"
+
+
+def _write(out: Path, mesh: Mesh) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "mesh" + out.suffix.lower())
+        if path.suffix == ".msh":
+            write_msh(path, mesh)
+        else:
+            nodes, cells = np.arange(len(mesh.points)), np.arange(mesh.cell_count)
+            on_nodes = {name: 1 * np.isin(nodes, mesh.nodes(each)) for name, each in mesh.sets.items() if each.dim < mesh.dim}
+            on_cells = {name: 1 * np.isin(cells, each.ids // SLOTS) for name, each in mesh.sets.items() if each.dim == mesh.dim}
+            write_vtu(path, mesh, on_nodes, on_cells)
+        out.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(out, path.read_bytes())

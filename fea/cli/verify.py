@@ -1,0 +1,41 @@
+"""`fea verify`."""
+
+from dataclasses import asdict
+
+from ..analysis.verify import Check, studies
+from ..errors import InputError, suggest
+from ..results import wording
+from .terminal import Terminal
+
+
+def verify_studies(terminal: Terminal, name: str | None) -> None:
+    chosen = studies()
+    if name is not None:
+        if name not in chosen:
+            raise InputError(f"there is no such study. {suggest(name, chosen, most=100)}", file=name)
+        chosen = {name: chosen[name]}
+    checks: list[tuple[str, Check]] = []
+    for index, (study, run) in enumerate(chosen.items()):
+        terminal.monitor.callback(study, index / len(chosen))
+        checks += [(study, check) for check in run()]
+    failed = sum(not check.passed for _, check in checks)
+    terminal.result |= {
+        "status": "expectation_failed" if failed else "ok",
+        "checks": [{"study": study, **asdict(check), "difference": check.difference, "passed": check.passed} for study, check in checks],
+    }
+    headings = ("study", "check", "computed", "reference", "unit", "difference", "allowed", "verdict", "source")
+    terminal.table(headings, [[study, *_row(check)] for study, check in checks], numeric=(2, 3, 5, 6))
+    terminal.say(f"{len(checks) - failed} of {len(checks)} checks agree with their references.")
+
+
+def _row(check: Check) -> list[str]:
+    return [
+        check.name,
+        wording.number(check.computed),
+        wording.number(check.reference),
+        check.unit,
+        wording.difference(check.computed, check.reference),
+        ("-" if check.is_floor else "") + wording.allowance(check.tolerance, check.reference),
+        wording.verdict(check.passed),
+        check.source,
+    ]

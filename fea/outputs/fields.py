@@ -1,0 +1,76 @@
+"""The fields that an output can name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Floats
+from ..units import kinds
+
+COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "xz")
+"""The order of a symmetric tensor's components, which is VTK's."""
+FROM_MATRIX = [0, 4, 8, 1, 5, 2]
+_TO_MATRIX = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
+
+
+@dataclass(frozen=True)
+class Field:
+    source: str
+    """The quantity that it is read from."""
+    kind: kinds.Kind
+    pick: Callable[[Floats], Floats]
+    """(..., components of the source) -> (...)"""
+
+    @property
+    def is_total(self) -> bool:
+        """Whether it is summed over a place, and has no value at a point."""
+        return self.source in ("reaction", "reaction_moment", "energy")
+
+    @property
+    def jumps(self) -> bool:
+        """Whether it has two values where materials meet."""
+        return self.source in ("strain", "stress", "energy_density")
+
+
+def von_mises(stress: Floats) -> Floats:
+    normal = stress[..., :3] - np.roll(stress[..., :3], 1, axis=-1)
+    return np.asarray(np.sqrt((normal**2).sum(axis=-1) / 2 + 3 * (stress[..., 3:] ** 2).sum(axis=-1)))
+
+
+def _principal(rank: int, tensor: Floats) -> Floats:
+    return np.linalg.eigvalsh(tensor[..., _TO_MATRIX])[..., -rank]
+
+
+def _component(index: int, values: Floats) -> Floats:
+    return values[..., index]
+
+
+def _vector(source: str, kind: kinds.Kind) -> dict[str, Field]:
+    fields = {f"{source}.{axis}": Field(source, kind, partial(_component, i)) for i, axis in enumerate("xyz")}
+    return fields | {f"{source}.magnitude": Field(source, kind, partial(np.linalg.norm, axis=-1))}
+
+
+def _tensor(source: str, kind: kinds.Kind) -> dict[str, Field]:
+    fields = {f"{source}.{name}": Field(source, kind, partial(_component, i)) for i, name in enumerate(COMPONENTS)}
+    return fields | {f"{source}.principal_{rank}": Field(source, kind, partial(_principal, rank)) for rank in (1, 2, 3)}
+
+
+FIELDS = {
+    **_vector("displacement", kinds.LENGTH),
+    **_tensor("strain", kinds.NUMBER),
+    **_tensor("stress", kinds.PRESSURE),
+    "von_mises": Field("stress", kinds.PRESSURE, von_mises),
+    "max_shear": Field("stress", kinds.PRESSURE, lambda stress: (_principal(1, stress) - _principal(3, stress)) / 2),
+    "pressure": Field("stress", kinds.PRESSURE, lambda stress: -stress[..., :3].mean(axis=-1)),
+    "energy_density": Field("energy_density", kinds.ENERGY_DENSITY, partial(_component, 0)),
+    "energy": Field("energy", kinds.ENERGY, partial(_component, 0)),
+    **_vector("reaction", kinds.FORCE),
+    **_vector("reaction_moment", kinds.MOMENT),
+}
+ALIASES = {
+    "displacement": "displacement.magnitude",
+    "stress.von_mises": "von_mises",
+    **{f"{tensor}.{name[::-1]}": f"{tensor}.{name}" for tensor in ("strain", "stress") for name in COMPONENTS[3:]},
+}

@@ -1,0 +1,104 @@
+"""result.h5: the mesh, every frame, and the record that the report is built from. docs/results.md has the layout."""
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import h5py
+
+from ..arrays import Floats, Ints, in_3d
+from ..errors import InputError
+from ..mesh.cells import KINDS
+from ..mesh.mesh import Mesh, Place
+from .folder import FORMAT
+
+HISTORY = "result.h5"
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A support or a load, as the picture of the model shows it."""
+
+    name: str
+    role: str
+    place: Place
+    """With dimension 0, `points` stands for it."""
+    points: Floats
+    """(points, 3)"""
+    arrows: Floats
+    """Unit directions at the points: (points, 3), or none."""
+
+
+class HistoryWriter:
+    """Frames go to disk as they come."""
+
+    def __init__(self, file: Any) -> None:
+        self._file = file
+        file.attrs["format"] = FORMAT
+        file.create_group("frames")
+
+    def add_mesh(self, mesh: Mesh, cell_materials: Ints) -> None:
+        self._file["mesh/points"] = in_3d(mesh.points)
+        self._file["mesh/material"] = cell_materials.astype("i4")
+        self._file["mesh"].attrs["dim"] = mesh.dim
+        for index, block in enumerate(mesh.blocks):
+            self._file[f"mesh/cells/{index}"] = block.nodes.astype("i4")
+            self._file[f"mesh/cells/{index}"].attrs["kind"] = block.kind.name
+
+    def add_marks(self, step: int, marks: list[Mark]) -> None:
+        for index, mark in enumerate(marks):
+            group = self._file.create_group(f"marks/{step}/{index}")
+            group.attrs.update(name=json.dumps(mark.name), role=mark.role, dim=mark.place.dim)
+            group["ids"], group["points"], group["arrows"] = mark.place.ids, mark.points, mark.arrows
+
+    def add_frame(self, step: int, time: float, fields: Mapping[str, Floats]) -> None:
+        group = self._file.create_group(f"frames/{len(self._file['frames'])}")
+        group.attrs.update(step=step, time=time)
+        for name, values in fields.items():
+            group[name] = values
+
+    def add_record(self, record: Mapping[str, Any]) -> None:
+        self._file["record"] = json.dumps(record)
+
+
+class History:
+    def __init__(self, file: Any) -> None:
+        self._file = file
+        cells = [(KINDS[each.attrs["kind"]], each[()]) for each in self._numbered("mesh/cells")]
+        self.mesh = Mesh.of(file["mesh/points"][:, : file["mesh"].attrs["dim"]], cells)
+        self.cell_materials: Ints = file["mesh/material"][()]
+        self.record: dict[str, Any] = json.loads(file["record"][()])
+        self.frames: list[tuple[int, float]] = [(int(g.attrs["step"]), float(g.attrs["time"])) for g in self._numbered("frames")]
+        """The step and the time of each frame."""
+
+    def fields(self, frame: int) -> dict[str, Floats]:
+        return {name: values[()] for name, values in self._file[f"frames/{frame}"].items()}
+
+    def marks(self, step: int) -> list[Mark]:
+        return [
+            Mark(json.loads(g.attrs["name"]), g.attrs["role"], Place(int(g.attrs["dim"]), g["ids"][()]), g["points"][()], g["arrows"][()])
+            for g in self._numbered(f"marks/{step}")
+        ]
+
+    def _numbered(self, path: str) -> list[Any]:
+        return [self._file[f"{path}/{index}"] for index in range(len(self._file.get(path, ())))]
+
+
+@contextmanager
+def writing(folder: Path) -> Iterator[HistoryWriter]:
+    with h5py.File(folder / HISTORY, "w", locking=False) as file:
+        yield HistoryWriter(file)
+
+
+@contextmanager
+def reading(folder: Path) -> Iterator[History]:
+    try:
+        file = h5py.File(folder / HISTORY, "r", locking=False)
+        history = History(file)
+    except (OSError, KeyError, ValueError):
+        raise InputError("this file is missing or damaged. Run the case again.", file=str(folder / HISTORY)) from None
+    with file:
+        yield history

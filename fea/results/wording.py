@@ -1,0 +1,52 @@
+"""The rows of a summary as text, the same in the terminal and in the report."""
+
+from collections.abc import Mapping
+from typing import Any
+
+OUTPUT_HEADINGS = ("output", "value", "unit", "reference", "difference", "allowed", "verdict")
+COMPARISON_HEADINGS = ("quantity", "unit", "formula", "printed", "finite element", "note")
+
+
+def number(value: float | None) -> str:
+    return "" if value is None else f"{value + 0.0:.5g}" if abs(value) < 1e5 else f"{value:.4e}"
+
+
+def difference(computed: float, reference: float) -> str:
+    """As a percentage, unless the reference is zero."""
+    return f"{100 * (computed / reference - 1):+.2f}%" if reference else f"{computed:+.1e}"
+
+
+def allowance(tolerance: float, reference: float) -> str:
+    return f"{100 * tolerance / abs(reference):.3g}%" if reference else f"{tolerance:.3g}"
+
+
+def verdict(is_met: bool) -> str:
+    return "ok" if is_met else "FAILED"
+
+
+def size_line(size: Mapping[str, int]) -> str:
+    return ", ".join(f"{count:,} {name}" for name, count in size.items())
+
+
+def output_rows(summary: Mapping[str, Any]) -> list[list[str]]:
+    rows = []
+    for name, entry in summary["outputs"].items():
+        value, against = entry["value"], ["", "", "", ""]
+        if expect := entry.get("expect"):
+            reference = expect["value"]
+            tolerance = expect["atol"] + expect["rtol"] * abs(reference)
+            against = [number(reference), difference(value, reference), allowance(tolerance, reference), verdict(expect["met"])]
+        shown = f"{number(min(value))} to {number(max(value))}" if isinstance(value, list) else number(value)
+        rows.append([name, shown, entry["unit"], *against])
+    return rows
+
+
+def comparison_rows(summary: Mapping[str, Any]) -> list[list[str]]:
+    return [
+        [row["label"], row["unit"], *(_figure(row[key]) for key in ("formula", "printed", "finite_element")), row["note"]]
+        for row in summary.get("comparisons", ())
+    ]
+
+
+def _figure(value: float | None) -> str:
+    return "" if value is None else f"{value:.4g}" if abs(value) < 1e4 else f"{value:.0f}"
