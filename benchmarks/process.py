@@ -23,7 +23,12 @@ def measure(command: Sequence[str], folder: Path) -> Cost:
     environment = os.environ | dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBER_OF_CPUS"), cores)
     peak, start = folder / "peak.txt", time.perf_counter()
     done = subprocess.run(
-        ["time", "-f", "%M", "-o", str(peak), *command], cwd=folder, env=environment, capture_output=True, text=True, check=False
+        ["time", "-f", "%M", "-o", str(peak), *command],
+        cwd=folder,
+        env=environment,
+        capture_output=True,
+        text=True,
+        check=False,
     )
     seconds = time.perf_counter() - start
     if done.returncode:

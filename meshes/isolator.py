@@ -18,17 +18,20 @@ def build(
 ) -> None:
     """`rubber_height` is that of all the rubber together. With no `width` the part is a section, with y upwards.
 
-    Regions: `bottom_plate`, `top_plate`, `rubber`, `shims`, and from the bottom `rubber_1`, `shim_1` and so on.
+    Regions: `bottom_plate`, `top_plate`, `rubber`, `shims`, `metal` (plates and shims), and from the bottom
+    `rubber_1`, `shim_1` and so on.
     Faces: `base`, `top`, and the sides `xmin`, `xmax` and, in 3D, `ymin` and `ymax`.
     """
     if layers > 1 and shim_thickness is None:
-        raise InputError(f'{layers} layers need shims between them. Add this key, such as "2 mm".', "geometry.shim_thickness")
+        raise InputError(
+            f'{layers} layers need shims between them. Add this key, such as "2 mm".', "geometry.shim_thickness"
+        )
     footprint = [length] if width is None else [length, width]
     dim = len(footprint) + 1
     core = [rubber_height / layers, shim_thickness or 0.0] * layers
     solids = add_stack(footprint, [plate_thickness, *core[:-1], plate_thickness])
     rubber, shims = solids[1:-1:2], solids[2:-1:2]
-    regions = {"bottom_plate": solids[:1], "rubber": rubber, "top_plate": solids[-1:]}
+    regions = {"bottom_plate": solids[:1], "rubber": rubber, "top_plate": solids[-1:], "metal": solids[::2]}
     if shims:
         regions["shims"] = shims
         regions |= {f"rubber_{number}": [tag] for number, tag in enumerate(rubber, 1)}

@@ -14,7 +14,9 @@ def add(path: Path) -> None:
     content = plain_text(path.read_bytes())
     header = re.match(rb"\$MeshFormat\s+[\d.]+ ([01]) ", content)
     if not header:  # gmsh would run it as a script
-        raise InputError(f"{path.name} is not a gmsh mesh: it does not start with $MeshFormat. Save it as MSH 2.2 or 4.1.")
+        raise InputError(
+            f"{path.name} is not a gmsh mesh: it does not start with $MeshFormat. Save it as MSH 2.2 or 4.1."
+        )
     if b"$EndElements" not in content:
         raise InputError(f"{path.name} is cut off, or has no elements. Save the mesh again.")
     if header[1] == b"0":

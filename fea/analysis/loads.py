@@ -30,7 +30,9 @@ def forces_of(model: Model, key: str, table: LoadTable, monitor: Monitor) -> tup
                 return _at_points(mesh, points, _dense(table.force, mesh.dim))
         place = select(mesh, where, surface=True)
         if (table.pressure or table.traction) and place.dim != mesh.dim - 1:
-            raise InputError(f"this selects {noun(mesh, place)}, and a pressure or traction needs a face. Select one, or use a force.")
+            raise InputError(
+                f"this selects {noun(mesh, place)}, and a pressure or traction needs a face. Select one, or use a force."
+            )
         if table.pressure and not np.isin(place.ids, mesh.boundary.ids).all():
             raise InputError("this face lies inside the model, where a pressure has no direction. Use a traction.")
     if _cuts_facets(mesh, where, place):
@@ -78,7 +80,12 @@ def _at_points(mesh: Mesh, points: list[Floats], force: Floats) -> tuple[Place, 
 
 def _inertial(model: Model, key: str, table: LoadTable, region: Place) -> Floats:
     fields: list[Profile] = [partial(_stacked, table.gravity)] if table.gravity else []
-    if table.gravity and model.space.is_ring and 0 in table.gravity and _stacked(table.gravity, model.mesh.points)[:, 0].any():
+    if (
+        table.gravity
+        and model.space.is_ring
+        and 0 in table.gravity
+        and _stacked(table.gravity, model.mesh.points)[:, 0].any()
+    ):
         raise InputError("gravity across the axis is not axisymmetric. Turn it along y.", f"{key}.gravity.x")
     if table.spin:
         with blame(f"{key}.spin.axis"):
@@ -89,7 +96,9 @@ def _inertial(model: Model, key: str, table: LoadTable, region: Place) -> Floats
         if not len(cells.ids):
             continue
         if material.density is None:
-            raise InputError(f'this key is missing, and {key} needs it. Add one, such as "7850 kg/m^3".', f"materials.{name}.density")
+            raise InputError(
+                f'this key is missing, and {key} needs it. Add one, such as "7850 kg/m^3".', f"materials.{name}.density"
+            )
         with blame(f"{key}.gravity"):
             forces += material.density * sum(loads.spread(model.mesh, model.space, cells, each) for each in fields)
     return forces

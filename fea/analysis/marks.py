@@ -25,9 +25,13 @@ def load_mark(mesh: Mesh, name: str, place: Place, forces: Floats) -> Mark:
     nodes = mesh.nodes(place)
     if place.dim == mesh.dim:  # arrows inside a body would be hidden
         nodes = np.intersect1d(nodes, mesh.nodes(mesh.boundary))
-        nodes = np.setdiff1d(nodes, np.concatenate([b.corners.ravel() for b in mesh.blocks if b.kind.order == 2] or [nodes[:0]]))
+        nodes = np.setdiff1d(
+            nodes, np.concatenate([b.corners.ravel() for b in mesh.blocks if b.kind.order == 2] or [nodes[:0]])
+        )
     elif place.dim:  # on a quadratic face, the corners' share of a load can be nil or reversed
-        sides = [block.nodes[:, block.kind.corner_count :].ravel() for block in mesh.pieces(place) if block.kind.order == 2]
+        sides = [
+            block.nodes[:, block.kind.corner_count :].ravel() for block in mesh.pieces(place) if block.kind.order == 2
+        ]
         nodes = np.unique(np.concatenate(sides)) if sides else nodes
     sizes = np.linalg.norm(forces, axis=1)
     nodes = nodes[sizes[nodes] > 1e-9 * sizes.max()]

@@ -47,7 +47,9 @@ def mesh_of(case: Case, monitor: Monitor, check_names: bool = True) -> Mesh:
     with monitor.phase("mesh"):
         mesh = make_mesh(case.source.geometry, settings, physics, monitor, check)
     if case.space.is_ring and mesh.points[:, 0].min() < -1e-9 * mesh.extent:
-        raise InputError("x is the radius of an axisymmetric model, and this geometry reaches below x = 0. Move it.", "geometry")
+        raise InputError(
+            "x is the radius of an axisymmetric model, and this geometry reaches below x = 0. Move it.", "geometry"
+        )
     return mesh
 
 
@@ -67,7 +69,9 @@ def model_of(case: Case, mesh: Mesh, monitor: Monitor) -> Model:
         owners[cells] = len(materials)
         materials[name] = Material(region, table.law, _is_mixed(case, name, table, monitor), table.density)
     if len(bare := np.flatnonzero(owners < 0)):
-        raise InputError(f"the {len(bare)} cells {_of(mesh, bare)} have no material. Add them to the regions of one.", "materials")
+        raise InputError(
+            f"the {len(bare)} cells {_of(mesh, bare)} have no material. Add them to the regions of one.", "materials"
+        )
     return Model(mesh, case.space, materials)
 
 
@@ -81,7 +85,9 @@ def _is_mixed(case: Case, name: str, table: MaterialTable, monitor: Monitor) -> 
     if case.space.name == "plane_stress":  # a sheet is free to thin, so it never locks
         return False
     if formulation == "displacement" and law.bulk_modulus == np.inf:
-        raise InputError(f'displacement elements cannot hold the incompressible material "{name}". Use "auto".', "mesh.formulation")
+        raise InputError(
+            f'displacement elements cannot hold the incompressible material "{name}". Use "auto".', "mesh.formulation"
+        )
     if formulation == "displacement" and is_rubbery(law):
         monitor.warn(
             f'Displacement elements are too stiff for "{name}", whose Poisson\'s ratio is {poisson_ratio(law):.6g}. '

@@ -31,7 +31,9 @@ def probe_of(split: SplitMesh, name: str, table: OutputTable, monitor: Monitor) 
             at = probes.at_points(split, field, np.array([table.position]), within, warn)
             return lambda frame: np.asarray(at(frame)[0])
         if table.along:
-            line = probes.at_points(split, field, np.linspace(table.along[0], table.along[1], table.points), within, warn)
+            line = probes.at_points(
+                split, field, np.linspace(table.along[0], table.along[1], table.points), within, warn
+            )
             return probes.along_line(line, table.reduce) if table.reduce else line
         if field.source == "energy":
             return probes.energy(field, select_cells(mesh, where))
@@ -49,7 +51,15 @@ def entry_of(table: OutputTable, reading: Floats) -> dict[str, Any]:
     """As the JSON holds it."""
     entry: dict[str, Any] = {"value": (reading / table.unit_size + 0.0).tolist(), "unit": table.unit}
     if table.along and not table.reduce:
-        entry["distance"] = {"value": np.linspace(0, 1e3 * math.dist(*table.along), table.points).tolist(), "unit": "mm"}
+        entry["distance"] = {
+            "value": np.linspace(0, 1e3 * math.dist(*table.along), table.points).tolist(),
+            "unit": "mm",
+        }
     if expect := table.expect:
-        entry["expect"] = {"value": expect.value, "rtol": expect.rtol, "atol": expect.atol, "met": expect.is_met(entry["value"])}
+        entry["expect"] = {
+            "value": expect.value,
+            "rtol": expect.rtol,
+            "atol": expect.atol,
+            "met": expect.is_met(entry["value"]),
+        }
     return entry

@@ -22,13 +22,20 @@ from .summary import SUMMARY, summary
 def run(case: Case, out: Path, monitor: Monitor, with_report: bool = True) -> dict[str, Any]:
     """Gives the summary. An earlier result in `out` stays until this one is whole."""
     curves = tables.file_names(name for name, each in case.tables.outputs.items() if each.along and not each.reduce)
-    folder.refuse_overwrite(out, {SUMMARY, LAST_STATE, INDEX, history.HISTORY, folder.REPORT, folder.MANIFEST, *curves.values()})
+    folder.refuse_overwrite(
+        out, {SUMMARY, LAST_STATE, INDEX, history.HISTORY, folder.REPORT, folder.MANIFEST, *curves.values()}
+    )
     planned = plan(case, monitor)
     with folder.replacing(out) as staging:
         outcome = _solve_into(staging, planned, monitor)
         with monitor.phase("write"):
             write_index(staging)
-            write_vtu(staging / LAST_STATE, planned.split.mesh, outcome.last.stored(), {"material": planned.model.cell_materials})
+            write_vtu(
+                staging / LAST_STATE,
+                planned.split.mesh,
+                outcome.last.stored(),
+                {"material": planned.model.cell_materials},
+            )
             for name, file_name in curves.items():
                 _write_curve(staging / file_name, name, outcome.outputs[name])
 

@@ -16,6 +16,8 @@ def summary(outputs: Mapping[str, Any], size: Mapping[str, int], monitor: Monito
         "status": "ok" if is_met else "expectation_failed",
         "outputs": dict(outputs),
         "size": dict(size),
-        "timings": {name: round(seconds, 3) for name, seconds in {**monitor.timings, "total": monitor.elapsed()}.items()},
+        "timings": {
+            name: round(seconds, 3) for name, seconds in {**monitor.timings, "total": monitor.elapsed()}.items()
+        },
         "warnings": list(monitor.warnings),
     }

@@ -22,7 +22,10 @@ def supports_of(model: Model, name: str, key: str, table: SupportTable) -> list[
         faces = [select(mesh, [selector], surface=True) for selector in table.on if table.symmetry]
         holds: list[Support] = [Hold(name, mesh.nodes(face), _normal(mesh, face)) for face in faces]
     with blame(f"{key}.displacement"):
-        return holds + [Hold(name, nodes, np.eye(mesh.dim)["xyz".index(axis)], each(mesh.points[nodes])) for axis, each in given.items()]
+        return holds + [
+            Hold(name, nodes, np.eye(mesh.dim)["xyz".index(axis)], each(mesh.points[nodes]))
+            for axis, each in given.items()
+        ]
 
 
 def _rigid_face(model: Model, name: str, key: str, table: SupportTable) -> RigidFace:
@@ -32,9 +35,13 @@ def _rigid_face(model: Model, name: str, key: str, table: SupportTable) -> Rigid
         raise InputError(f"this selects {noun(mesh, place)}, and only a face or a region can be rigid. Select one.")
     given = {motion: float(value(np.zeros(mesh.dim))) for motion, value in table.given(mesh.dim).items()}
     if any(value for motion, value in given.items() if motion not in model.space.motions):
-        raise InputError("a rigid ring can move only along its axis, y. Take out rigid = true, or the other motion.", key)
+        raise InputError(
+            "a rigid ring can move only along its axis, y. Take out rigid = true, or the other motion.", key
+        )
     centre = np.array(table.about) if table.about else centroid(mesh, place)
-    return RigidFace(name, mesh.nodes(place), centre, {m: value for m, value in given.items() if m in model.space.motions})
+    return RigidFace(
+        name, mesh.nodes(place), centre, {m: value for m, value in given.items() if m in model.space.motions}
+    )
 
 
 def _normal(mesh: Mesh, face: Place) -> Floats:

@@ -3,10 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from .. import plugins
 from ..case.files import bundled, read_document
 from ..case.load import load_case
+from ..case.schema import Case
 from ..monitor import Monitor
 from .plan import plan
 from .solve import solve
@@ -44,11 +46,21 @@ def studies() -> dict[str, Callable[[], Iterator[Check]]]:
     return found
 
 
-def expectations(path: str, settings: Sequence[str] = (), label: str = "") -> Iterator[Check]:
+def expectations(path: str) -> Iterator[Check]:
     """Solve a case, and give a row for each of its outputs that has an `expect`."""
-    case, monitor = load_case(path, settings), Monitor()
-    outcome = solve(plan(case, monitor), monitor)
+    case = load_case(path)
+    outputs = _solved(case)
     for name, table in case.tables.outputs.items():
         if expect := table.expect:
             tolerance = expect.atol + expect.rtol * abs(expect.value)
-            yield Check(label + name, outcome.outputs[name]["value"], expect.value, table.unit, tolerance, expect.source)
+            yield Check(name, outputs[name], expect.value, table.unit, tolerance, expect.source)
+
+
+def outputs_of(name: str, settings: Sequence[str] = ()) -> dict[str, Any]:
+    """The value of each output of a bundled case, in its unit."""
+    return _solved(load_case(str(bundled()[name]), settings))
+
+
+def _solved(case: Case) -> dict[str, Any]:
+    monitor = Monitor()
+    return {name: entry["value"] for name, entry in solve(plan(case, monitor), monitor).outputs.items()}

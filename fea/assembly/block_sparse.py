@@ -62,7 +62,9 @@ def _incidence(groups: Sequence[Ints], count: int) -> Sparse:
 
 
 @kernel
-def _scatter(indptr: Ints, indices: Ints, data: Floats, rows: Ints, columns: Ints, matrices: Floats, lanes: int) -> None:
+def _scatter(
+    indptr: Ints, indices: Ints, data: Floats, rows: Ints, columns: Ints, matrices: Floats, lanes: int
+) -> None:
     """Each thread takes its own runs of rows, so no two write to one block and the sums never change order."""
     for lane in prange(lanes):
         for cell in range(len(rows)):

@@ -12,7 +12,12 @@ from ..errors import InputError, blame, suggest
 from .overrides import apply_override
 
 _LARGEST = 5_000_000
-_WIDE = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
+_WIDE = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
 
 
 def bundled() -> dict[str, Path]:
@@ -58,7 +63,9 @@ def _decode(content: bytes) -> str:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        raise InputError("this is not UTF-8, and its code page cannot be told. Save the file as UTF-8.", f"line {line}") from None
+        raise InputError(
+            "this is not UTF-8, and its code page cannot be told. Save the file as UTF-8.", f"line {line}"
+        ) from None
     return re.sub(r"\r\n?", "\n", text)
 
 
@@ -79,4 +86,6 @@ def _syntax_error(message: str, text: str) -> InputError:
         fix = 'Put names and quantities in quotes, as in "6.2 MPa".'
     else:
         fix = "Correct the line."
-    return InputError(f"this is not valid TOML ({message[: found.start()].lower()}): {line[:120]}\n{fix}", f"line {found[1]}")
+    return InputError(
+        f"this is not valid TOML ({message[: found.start()].lower()}): {line[:120]}\n{fix}", f"line {found[1]}"
+    )

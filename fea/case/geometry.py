@@ -77,7 +77,9 @@ def read_source(table: object, folder: Path, context: Context) -> Source:
             raise InputError(f"this key is not known. {suggest(key, ['file', 'unit'])}", f"geometry.{key}")
         reader = reader_for(path)
         size = PART_UNIT if reader.states_unit else _unit(unit, context, f"the coordinates in {path.name}")
-        unused = [f"{path.name} states its own unit, so geometry.unit is not used."] if reader.states_unit and unit else []
+        unused = (
+            [f"{path.name} states its own unit, so geometry.unit is not used."] if reader.states_unit and unit else []
+        )
         return Source(Geometry(partial(reader.add, path), size, context.dim), {}, tuple(unused))
 
 
@@ -95,8 +97,14 @@ def _existing(folder: Path, name: str) -> Path:
     for path in (folder / Path(each).expanduser() for each in (name, name.replace("\\", "/"))):
         if path.is_file():
             return path.resolve()
-    beside = sorted(each.name for each in path.parent.iterdir() if each.suffix.lower() == path.suffix.lower()) if path.parent.is_dir() else []
-    raise InputError(f'there is no file "{name}"; a path starts from the folder of the case file. {suggest(path.name, beside) if beside else ""}'.strip())
+    beside = (
+        sorted(each.name for each in path.parent.iterdir() if each.suffix.lower() == path.suffix.lower())
+        if path.parent.is_dir()
+        else []
+    )
+    raise InputError(
+        f'there is no file "{name}"; a path starts from the folder of the case file. {suggest(path.name, beside) if beside else ""}'.strip()
+    )
 
 
 def _unit(unit: object, context: Context, what: str) -> float:
@@ -128,11 +136,15 @@ def _parameter(value: object, parameter: Parameter, context: Context) -> object:
         return [within(f"[{i}]", partial(_parameter, each, single, context)) for i, each in enumerate(value)]
     if parameter.kind is None:
         if type(value) is not int or not parameter.least <= value <= parameter.most:
-            raise InputError(f"{value} is not possible: expected a whole number from {parameter.least} to {parameter.most}.")
+            raise InputError(
+                f"{value} is not possible: expected a whole number from {parameter.least} to {parameter.most}."
+            )
         return value
     size = positive(value, parameter.kind, context) / PART_UNIT
     if not parameter.least <= size <= parameter.most:
-        raise InputError(f'"{value}" cannot be meshed: it must lie between {parameter.least:g} and {parameter.most:g} mm.')
+        raise InputError(
+            f'"{value}" cannot be meshed: it must lie between {parameter.least:g} and {parameter.most:g} mm.'
+        )
     return float(f"{size:.15g}")
 
 

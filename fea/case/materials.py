@@ -13,7 +13,9 @@ from .values import Context, Table, Where, positive_quantity, reading
 def _poisson(value: object, _: Context) -> float:
     ratio = to_si(value, kinds.NUMBER)
     if not -1 < ratio <= 0.5:
-        raise InputError(f"{value} is not possible: Poisson's ratio is above -1 and at most 0.5. Steel has 0.3, rubber 0.49 to 0.5.")
+        raise InputError(
+            f"{value} is not possible: Poisson's ratio is above -1 and at most 0.5. Steel has 0.3, rubber 0.49 to 0.5."
+        )
     return ratio
 
 

@@ -104,7 +104,9 @@ class OutputTable(Table):
         elif self.reduce == "sum":
             raise InputError(f'a sum of {self.field} would depend on the mesh. Use "mean", "max" or "min".', "reduce")
         elif not (self.reduce or self.position or self.along):
-            raise InputError('this key is missing. Over a set, say "mean", "max" or "min"; or give a point with `at`.', "reduce")
+            raise InputError(
+                'this key is missing. Over a set, say "mean", "max" or "min"; or give a point with `at`.', "reduce"
+            )
         if self.along and self.expect and not self.reduce:
             raise InputError('a curve cannot be held to one value. Add reduce = "mean", "max" or "min".', "expect")
         if self.along and self.along[0] == self.along[1]:

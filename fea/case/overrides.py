@@ -15,7 +15,9 @@ def apply_override(document: dict[str, Any], setting: str) -> None:
     node: Any = document
     while True:
         if not isinstance(node, dict | list):
-            raise InputError(f'"{keys[0]}" would lie inside the value {node!r}, which is not a table. Shorten the path.', key)
+            raise InputError(
+                f'"{keys[0]}" would lie inside the value {node!r}, which is not a table. Shorten the path.', key
+            )
         slot, keys = _slot(node, keys, key)
         if not keys:
             node[slot] = _value(text.strip(), key)
@@ -47,7 +49,9 @@ def _value(text: str, key: str) -> object:
         document = tomllib.loads(f"value = {text}")
     except tomllib.TOMLDecodeError:
         if text[:1] in ("[", "{") and text[-1] in ("]", "}") and not key.endswith("title"):
-            raise InputError(f'{text} is not a TOML list or table. Quote its quantities: ["20 mm", "10 mm"].', key) from None
+            raise InputError(
+                f'{text} is not a TOML list or table. Quote its quantities: ["20 mm", "10 mm"].', key
+            ) from None
         return text
     is_whole = len(document) == 1 and ("#" not in text or text[0] in "[{\"'")
     return document["value"] if is_whole and isinstance(document["value"], int | float | str | list | dict) else text

@@ -59,7 +59,9 @@ class Case:
     def places(self) -> Iterator[tuple[str, Where]]:
         """Every key that selects something, with what it selects."""
         tables = self.tables
-        found: list[tuple[str, Where | None]] = [(f"mesh.local.{name}.on", each.on) for name, each in tables.mesh.local.items()]
+        found: list[tuple[str, Where | None]] = [
+            (f"mesh.local.{name}.on", each.on) for name, each in tables.mesh.local.items()
+        ]
         found += [(f"materials.{name}.regions", each.regions) for name, each in tables.materials.items()]
         for step in self.steps:
             found += [(f"{key}.on", each.on) for key, each in step.supports.values()]
@@ -82,7 +84,9 @@ def validate(document: Mapping[str, Any], name: str, folder: Path) -> Case:
         except ValidationError as errors:
             raise _explained(errors, name) from None
         space = Space(space_name, tables.thickness or (system.factor(kinds.LENGTH) if system else 1.0))
-        case = Case(name, document, tables, space, read_source(tables.geometry, folder, context), _carried(tables.steps))
+        case = Case(
+            name, document, tables, space, read_source(tables.geometry, folder, context), _carried(tables.steps)
+        )
         _check_across_tables(case)
         return case
 
@@ -98,13 +102,17 @@ def _carried(tables: list[StepTable]) -> list[Step]:
     return steps
 
 
-def _updated(before: Mapping[str, tuple[str, Entry]], changes: Mapping[str, Entry | None], key: str) -> dict[str, tuple[str, Entry]]:
+def _updated(
+    before: Mapping[str, tuple[str, Entry]], changes: Mapping[str, Entry | None], key: str
+) -> dict[str, tuple[str, Entry]]:
     after = dict(before)
     for name, table in changes.items():
         if table is not None:
             after[name] = (f"{key}.{name}", table)
         elif after.pop(name, None) is None and before:
-            raise InputError(f"no earlier step has one of this name to take away. {suggest(name, before)}", f"{key}.{name}")
+            raise InputError(
+                f"no earlier step has one of this name to take away. {suggest(name, before)}", f"{key}.{name}"
+            )
     return after
 
 

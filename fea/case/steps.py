@@ -42,14 +42,18 @@ class SupportTable(Table):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if not (self.fix or self.displacement or self.symmetry or self.rigid or self.rotation):
-            raise InputError('this support holds nothing. Add fix = "all", a displacement, symmetry = true or rigid = true.')
+            raise InputError(
+                'this support holds nothing. Add fix = "all", a displacement, symmetry = true or rigid = true.'
+            )
         if self.rigid and self.symmetry:
             raise InputError("a face cannot be both rigid and a plane of symmetry. Keep one.", "symmetry")
         turns = {"rotation": self.rotation, "about": self.about, "fix": any(name[0] == "r" for name in self.fix)}
         for key in (key for key, value in turns.items() if value and not self.rigid):
             raise InputError("only a rigid face has rotations. Add rigid = true.", key)
         if self.rigid and not all(isinstance(each, Constant) for each in self.displacement.values()):
-            raise InputError("a rigid face has one displacement. Give a constant, and a rotation if it turns.", "displacement")
+            raise InputError(
+                "a rigid face has one displacement. Give a constant, and a rotation if it turns.", "displacement"
+            )
         return self
 
     def given(self, dim: int) -> dict[str, ProfileValue]:
@@ -70,7 +74,9 @@ class LoadTable(Table):
     on: Where | None = None
     force: Annotated[dict[int, float], vector(kinds.FORCE)] | None = None
     moment: Annotated[dict[int, float], vector(kinds.MOMENT, is_turn=True)] | None = None
-    pressure: Annotated[ProfileValue, reading(lambda value, c: to_profile(value, kinds.PRESSURE, c.system))] | None = None
+    pressure: Annotated[ProfileValue, reading(lambda value, c: to_profile(value, kinds.PRESSURE, c.system))] | None = (
+        None
+    )
     traction: Annotated[dict[int, ProfileValue], vector_profile(kinds.PRESSURE)] | None = None
     gravity: Annotated[dict[int, ProfileValue], vector_profile(kinds.ACCELERATION)] | None = None
     spin: SpinTable | None = None

@@ -24,7 +24,9 @@ def copy_case(terminal: Terminal, name: str) -> None:
     for source in sources:
         here = Path(source.name)
         if here.exists() and (source == case or here.read_bytes() != source.read_bytes()):
-            raise InputError("this file is already here, and was left as it is. Rename it, or use another folder.", file=here.name)
+            raise InputError(
+                "this file is already here, and was left as it is. Rename it, or use another folder.", file=here.name
+            )
     for source in sources:
         Path(source.name).write_bytes(source.read_bytes())
     terminal.say(f"Wrote {' and '.join(source.name for source in sources)}. Edit it, then: fea run {case.name}")

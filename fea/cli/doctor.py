@@ -28,7 +28,11 @@ def examine(terminal: Terminal) -> None:
         _tried("numba", "import numba; print(numba.__version__)", "pip install --force-reinstall numba"),
     ]
     findings = [
-        Finding("machine", True, f"Python {platform.python_version()}, {machine.cores()} cores, {machine.memory() / 1e9:.1f} GB free"),
+        Finding(
+            "machine",
+            True,
+            f"Python {platform.python_version()}, {machine.cores()} cores, {machine.memory() / 1e9:.1f} GB free",
+        ),
         *essential,
         Finding("pictures", not pictures, pictures or "drawn with no display", libraries),
         _tried(
@@ -36,10 +40,17 @@ def examine(terminal: Terminal) -> None:
             "from fea.linalg import pardiso; assert pardiso.is_available(), 'not in use, so large solves are slower'; print('in use')",
             "on x86-64: pip install pypardiso, and unset FEA_NO_PARDISO",
         ),
-        Finding("CalculiX (optional)", bool(calculix), calculix or "only `make bench` needs it", "sudo apt-get install calculix-ccx"),
+        Finding(
+            "CalculiX (optional)",
+            bool(calculix),
+            calculix or "only `make bench` needs it",
+            "sudo apt-get install calculix-ccx",
+        ),
     ]
     terminal.result["findings"] = [asdict(each) | ({"fix": ""} if each.ok else {}) for each in findings]
-    terminal.table(("what", "state", "detail"), [[each.name, "ok" if each.ok else "missing", each.detail] for each in findings])
+    terminal.table(
+        ("what", "state", "detail"), [[each.name, "ok" if each.ok else "missing", each.detail] for each in findings]
+    )
     for each in findings:
         if not each.ok:
             terminal.say(f"For {each.name}: {each.fix}")
@@ -51,6 +62,10 @@ def examine(terminal: Terminal) -> None:
 
 def _tried(name: str, code: str, fix: str) -> Finding:
     """In a child process, because a library that lacks its own libraries can crash the one that loads it."""
-    done = subprocess.run([sys.executable, "-P", "-c", code], capture_output=True, text=True, errors="replace", check=False)
+    done = subprocess.run(
+        [sys.executable, "-P", "-c", code], capture_output=True, text=True, errors="replace", check=False
+    )
     lines = (done.stderr if done.returncode else done.stdout).strip().splitlines()
-    return Finding(name, done.returncode == 0, lines[-1].removeprefix("AssertionError: ") if lines else "it crashed", fix)
+    return Finding(
+        name, done.returncode == 0, lines[-1].removeprefix("AssertionError: ") if lines else "it crashed", fix
+    )

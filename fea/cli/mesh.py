@@ -38,7 +38,12 @@ def show_mesh(terminal: Terminal, source: str, settings: Sequence[str], out: Pat
     mesh, unit = _load(terminal, source, settings)
     mesh = replace(mesh, points=mesh.points / PART_UNIT)
     qualities = np.concatenate([quality(mesh.points, block) for block in mesh.blocks])
-    edges = np.concatenate([np.linalg.norm(np.diff(mesh.points[b.nodes[:, b.kind.shape.edges]], axis=2), axis=-1).ravel() for b in mesh.blocks])
+    edges = np.concatenate(
+        [
+            np.linalg.norm(np.diff(mesh.points[b.nodes[:, b.kind.shape.edges]], axis=2), axis=-1).ravel()
+            for b in mesh.blocks
+        ]
+    )
     sets = {name: _describe(mesh, place) for name, place in {EVERYTHING: mesh.region(), **mesh.sets}.items()}
     found: dict[str, Any] = {
         "unit": unit,
@@ -53,12 +58,22 @@ def show_mesh(terminal: Terminal, source: str, settings: Sequence[str], out: Pat
     terminal.result |= found
     cells = ", ".join(f"{count:,} {kind}" for kind, count in found["kinds"].items())
     terminal.say(f"{len(mesh.points):,} nodes; cells: {cells}; separate bodies: {found['bodies']}")
-    terminal.say(f"Lengths are in {unit or 'the unit of the file'}. Cell edges run from {edges.min():.3g} to {edges.max():.3g}.")
-    terminal.say(f"Quality (1 is ideal, 0 is flat): {qualities.min():.2f} at worst, {qualities.mean():.2f} on average.\n")
+    terminal.say(
+        f"Lengths are in {unit or 'the unit of the file'}. Cell edges run from {edges.min():.3g} to {edges.max():.3g}."
+    )
+    terminal.say(
+        f"Quality (1 is ideal, 0 is flat): {qualities.min():.2f} at worst, {qualities.mean():.2f} on average.\n"
+    )
     terminal.table(
         ("name", "holds", "count", "volume, area or length", "from", "to"),
         [
-            [name, each["holds"], f"{each['count']:,}", number(each["measure"]), *(_point(each[end]) for end in ("min", "max"))]
+            [
+                name,
+                each["holds"],
+                f"{each['count']:,}",
+                number(each["measure"]),
+                *(_point(each[end]) for end in ("min", "max")),
+            ]
             for name, each in sets.items()
         ],
         numeric=(2, 3),
@@ -106,8 +121,12 @@ def _write(out: Path, mesh: Mesh) -> None:
             write_msh(path, mesh)
         else:
             nodes, cells = np.arange(len(mesh.points)), np.arange(mesh.cell_count)
-            on_nodes = {name: 1 * np.isin(nodes, mesh.nodes(each)) for name, each in mesh.sets.items() if each.dim < mesh.dim}
-            on_cells = {name: 1 * np.isin(cells, each.ids // SLOTS) for name, each in mesh.sets.items() if each.dim == mesh.dim}
+            on_nodes = {
+                name: 1 * np.isin(nodes, mesh.nodes(each)) for name, each in mesh.sets.items() if each.dim < mesh.dim
+            }
+            on_cells = {
+                name: 1 * np.isin(cells, each.ids // SLOTS) for name, each in mesh.sets.items() if each.dim == mesh.dim
+            }
             write_vtu(path, mesh, on_nodes, on_cells)
         out.parent.mkdir(parents=True, exist_ok=True)
         write_atomically(out, path.read_bytes())

@@ -11,8 +11,8 @@ from typing import Any
 
 import typer
 
-from ..errors import ConvergenceError, FeaError, InputError
 from ..analysis.summary import JSON_FORMAT
+from ..errors import ConvergenceError, FeaError, InputError
 from ..monitor import Monitor
 
 _STATUSES = {"ok": 0, "expectation_failed": 1, "bad_input": 2, "not_converged": 3, "internal_error": 70}
@@ -56,7 +56,9 @@ class Terminal:
         table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
         for index in used:
             is_number = index in numeric
-            table.add_column(headings[index], justify="right" if is_number else "left", no_wrap=is_number, overflow="fold")
+            table.add_column(
+                headings[index], justify="right" if is_number else "left", no_wrap=is_number, overflow="fold"
+            )
         for row in cells:
             table.add_row(*(Text(_plain(row[index]), "bold red" if row[index] == "FAILED" else "") for index in used))
         self._said += [table, ""] if cells else []

@@ -21,7 +21,10 @@ def verify_studies(terminal: Terminal, name: str | None) -> None:
     failed = sum(not check.passed for _, check in checks)
     terminal.result |= {
         "status": "expectation_failed" if failed else "ok",
-        "checks": [{"study": study, **asdict(check), "difference": check.difference, "passed": check.passed} for study, check in checks],
+        "checks": [
+            {"study": study, **asdict(check), "difference": check.difference, "passed": check.passed}
+            for study, check in checks
+        ],
     }
     headings = ("study", "check", "computed", "reference", "unit", "difference", "allowed", "verdict", "source")
     terminal.table(headings, [[study, *_row(check)] for study, check in checks], numeric=(2, 3, 5, 6))

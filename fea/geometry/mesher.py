@@ -65,7 +65,9 @@ def _check_dimension(found: int, expected: int | None) -> None:
             'to "plane_strain", "plane_stress" or "axisymmetric".'
         )
     if expected == 2 and found == 3:
-        raise InputError('the geometry is 3D, but the space is 2D. Give a section in the x-y plane, or set space = "3d".')
+        raise InputError(
+            'the geometry is 3D, but the space is 2D. Give a section in the x-y plane, or set space = "3d".'
+        )
 
 
 def _adapt_given(settings: Settings, monitor: Monitor) -> None:

@@ -171,12 +171,14 @@ def _distance(zone: Planes | Box | Point, unit: float) -> str:
     """The distance from a selector, in the language of gmsh's MathEval."""
     if isinstance(zone, Planes):
         parts = [
-            "+".join(f"({float(n)!r})*{axis}" for n, axis in zip(normal, "xyz", strict=False)) + f"-({float(offset / unit)!r})"
+            "+".join(f"({float(n)!r})*{axis}" for n, axis in zip(normal, "xyz", strict=False))
+            + f"-({float(offset / unit)!r})"
             for normal, offset in zip(zone.normals, zone.offsets, strict=True)
         ]
     else:
         low, high = (zone.low, zone.high) if isinstance(zone, Box) else (zone.position, zone.position)
         parts = [
-            f"max(0,({float(a / unit)!r})-{axis},{axis}-({float(b / unit)!r}))" for a, b, axis in zip(low, high, "xyz", strict=False)
+            f"max(0,({float(a / unit)!r})-{axis},{axis}-({float(b / unit)!r}))"
+            for a, b, axis in zip(low, high, "xyz", strict=False)
         ]
     return "sqrt(" + "+".join(f"({part})^2" for part in parts) + ")"

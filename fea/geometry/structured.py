@@ -102,7 +102,9 @@ def families() -> list[Family]:
 
 
 def even_divisions(survey: Survey, size: float) -> list[Division]:
-    return [Division(family, _length(survey, family), min(size, _arc_size(survey, family, 12))) for family in families()]
+    return [
+        Division(family, _length(survey, family), min(size, _arc_size(survey, family, 12))) for family in families()
+    ]
 
 
 def default_divisions(survey: Survey, scale: float) -> list[Division]:

@@ -89,7 +89,9 @@ class Survey:
     def walls(self, solid: Entity) -> dict[Entity, float]:
         """How thick the solid is behind each of its faces: the median of a few rays cast inwards."""
         cells = self.mesh.sets[_own_name(solid)].ids // SLOTS
-        faces = {face: self._facets(face, cells) for tag in boundary(solid) if self.measure(face := (self.dim - 1, tag))}
+        faces = {
+            face: self._facets(face, cells) for tag in boundary(solid) if self.measure(face := (self.dim - 1, tag))
+        }
         targets = self.points[np.concatenate(list(faces.values()))]
         found = {}
         for face, facets in faces.items():

@@ -24,7 +24,9 @@ def cluster_labels(mesh: Mesh) -> Ints:
             coordinates = mesh.points[block.nodes]
             edges = np.diff(coordinates[:, whole.kind.shape.edges], axis=2)
             spacing = (edges**2).sum(axis=-1).max(axis=1) / whole.kind.order**2
-            cell, pair = np.nonzero(((coordinates[:, first] - coordinates[:, second]) ** 2).sum(axis=-1) < _CLOSE**2 * spacing)
+            cell, pair = np.nonzero(
+                ((coordinates[:, first] - coordinates[:, second]) ** 2).sum(axis=-1) < _CLOSE**2 * spacing
+            )
             links.append(np.column_stack([block.nodes[cell, first[pair]], block.nodes[cell, second[pair]]]))
     labels = components(len(mesh.points), np.vstack(links))
     is_clustered = np.bincount(labels)[labels] > 1
@@ -39,9 +41,13 @@ class Clusters:
         self.freedoms = np.flatnonzero((nodes >= 0) & (labels[nodes] >= 0))
         own = np.repeat(labels, np.diff(whole.indptr))
         kept = np.flatnonzero((own >= 0) & (own == labels[whole.indices]))
-        inside = sparse.bsr_array((whole.data[kept], whole.indices[kept], np.searchsorted(kept, whole.indptr)), shape=whole.shape)
+        inside = sparse.bsr_array(
+            (whole.data[kept], whole.indices[kept], np.searchsorted(kept, whole.indptr)), shape=whole.shape
+        )
         basis = system.freedoms.basis[:, self.freedoms]
-        self._factors = Factors(basis.T.tocsr() @ inside.tocsr() @ basis, system.scale[self.freedoms], len(self.freedoms))
+        self._factors = Factors(
+            basis.T.tocsr() @ inside.tocsr() @ basis, system.scale[self.freedoms], len(self.freedoms)
+        )
 
     def __call__(self, residual: Floats) -> Floats:
         return self._factors(residual[self.freedoms])

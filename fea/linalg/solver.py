@@ -52,7 +52,9 @@ class Iterative:
                 if not left < 0.9 * before or (self.iterations >= budget and left > rtol * start):
                     if left <= min(system.round_off(solution), 1e-5 * start):
                         break
-                    raise np.linalg.LinAlgError(f"the residual stalled at {left / start:.1e} after {self.iterations} iterations")
+                    raise np.linalg.LinAlgError(
+                        f"the residual stalled at {left / start:.1e} after {self.iterations} iterations"
+                    )
         return solution
 
     def _pass(self, rhs: Floats, target: float, budget: int, start: float) -> Floats:
@@ -90,7 +92,9 @@ class Iterative:
             return precondition(residual)
 
         most = budget - self.iterations
-        return np.asarray(cg(operator(times), rhs, rtol=0, atol=target, maxiter=most, M=operator(precondition_and_report))[0])
+        return np.asarray(
+            cg(operator(times), rhs, rtol=0, atol=target, maxiter=most, M=operator(precondition_and_report))[0]
+        )
 
 
 class Direct:

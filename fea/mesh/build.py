@@ -51,7 +51,9 @@ def build_mesh(points: Floats, elements: Sequence[Elements], dim: int) -> tuple[
     renumber[used] = np.arange(len(used))
     mesh = Mesh.of(points[used], [(kind, renumber[nodes]) for kind, nodes in cells])
     for side_dim in range(dim):
-        sides = [replace(each, nodes=renumber[each.nodes]) for each in elements if each.kind.dim == side_dim and each.names]
+        sides = [
+            replace(each, nodes=renumber[each.nodes]) for each in elements if each.kind.dim == side_dim and each.names
+        ]
         for name, place in _named_sides(mesh, side_dim, sides):
             named.setdefault(name, []).append(place)
     return replace(mesh, sets=_merged(mesh, named)), np.concatenate(labels)

@@ -44,7 +44,9 @@ class Locator:
         if best > _SLACK:
             nodes = np.concatenate([block.nodes.ravel() for block in self._blocks])
             nearest = self._points[nodes[np.linalg.norm(self._points[nodes] - position, axis=1).argmin()]]
-            raise InputError(f"{in_mm(position)} lies outside the body. Move it inside; the nearest node is at {in_mm(nearest)}.")
+            raise InputError(
+                f"{in_mm(position)} lies outside the body. Move it inside; the nearest node is at {in_mm(nearest)}."
+            )
         return [spot for outside, spot in found if outside <= max(best, 0.0) + 1e-8]
 
     def _invert(self, block: Block, position: Floats) -> tuple[Floats, Floats]:

@@ -100,7 +100,10 @@ class Mesh:
                 chosen = inside & (slots == slot)
                 if chosen.any():
                     found.setdefault(kind, []).append((block.nodes[rows[chosen, None], local], place.ids[chosen]))
-        return [Block(kind, *(np.concatenate(column) for column in zip(*parts, strict=True))) for kind, parts in found.items()]
+        return [
+            Block(kind, *(np.concatenate(column) for column in zip(*parts, strict=True)))
+            for kind, parts in found.items()
+        ]
 
     def nodes(self, place: Place) -> Ints:
         used = np.zeros(len(self.points), bool)

@@ -18,7 +18,9 @@ def balance(model: Model, equilibrium: Equilibrium) -> list[dict[str, str | floa
     force = float(sum(np.linalg.norm(each, axis=1).sum() for each in (equilibrium.loads, equilibrium.reactions))) / 2
     reach = float(np.linalg.norm(points, axis=1).max())
     rows: list[dict[str, str | float]] = []
-    for name, loads, reactions in zip(space.motions, resultant(equilibrium.loads), resultant(equilibrium.reactions), strict=True):
+    for name, loads, reactions in zip(
+        space.motions, resultant(equilibrium.loads), resultant(equilibrium.reactions), strict=True
+    ):
         scale = force * (reach if name[0] == "r" else 1.0)
         misfit = abs(loads + reactions) / scale if scale else 0.0
         rows.append({"motion": name, "loads": loads, "reactions": reactions, "scale": scale, "misfit": misfit})

@@ -34,7 +34,9 @@ class SplitMesh:
             used[each] = True
         numbers = np.cumsum(used) - 1
         origin, materials = np.divmod(np.flatnonzero(used), count)
-        split = Mesh.of(mesh.points[origin], [(b.kind, numbers[each]) for b, each in zip(mesh.blocks, keys, strict=True)])
+        split = Mesh.of(
+            mesh.points[origin], [(b.kind, numbers[each]) for b, each in zip(mesh.blocks, keys, strict=True)]
+        )
         return cls(model, split, origin, materials)
 
     def nodes_of(self, cells: Ints) -> Ints:

@@ -34,7 +34,9 @@ def own_files(folder: Path) -> set[str]:
     except (OSError, ValueError, KeyError, TypeError):
         return set()
     if version != FORMAT:
-        raise InputError(f"this result has format {version}, and this fea reads {FORMAT}. Upgrade fea.", file=str(folder))
+        raise InputError(
+            f"this result has format {version}, and this fea reads {FORMAT}. Upgrade fea.", file=str(folder)
+        )
     return {name for name in names if name == Path(name).name} | {MANIFEST, REPORT}
 
 
@@ -120,7 +122,9 @@ def _locked(folder: Path) -> Iterator[None]:
 def _exchange(first: Path, second: Path) -> bool:
     swap = getattr(ctypes.CDLL(None), "renameat2", None) if sys.platform == "linux" else None
     working_folder, rename_exchange = -100, 2
-    return bool(swap and swap(working_folder, os.fsencode(first), working_folder, os.fsencode(second), rename_exchange) == 0)
+    return bool(
+        swap and swap(working_folder, os.fsencode(first), working_folder, os.fsencode(second), rename_exchange) == 0
+    )
 
 
 def _finish_move(folder: Path) -> None:

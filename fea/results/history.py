@@ -71,7 +71,9 @@ class History:
         self.mesh = Mesh.of(file["mesh/points"][:, : file["mesh"].attrs["dim"]], cells)
         self.cell_materials: Ints = file["mesh/material"][()]
         self.record: dict[str, Any] = json.loads(file["record"][()])
-        self.frames: list[tuple[int, float]] = [(int(g.attrs["step"]), float(g.attrs["time"])) for g in self._numbered("frames")]
+        self.frames: list[tuple[int, float]] = [
+            (int(g.attrs["step"]), float(g.attrs["time"])) for g in self._numbered("frames")
+        ]
         """The step and the time of each frame."""
 
     def fields(self, frame: int) -> dict[str, Floats]:
@@ -79,7 +81,13 @@ class History:
 
     def marks(self, step: int) -> list[Mark]:
         return [
-            Mark(json.loads(g.attrs["name"]), g.attrs["role"], Place(int(g.attrs["dim"]), g["ids"][()]), g["points"][()], g["arrows"][()])
+            Mark(
+                json.loads(g.attrs["name"]),
+                g.attrs["role"],
+                Place(int(g.attrs["dim"]), g["ids"][()]),
+                g["points"][()],
+                g["arrows"][()],
+            )
             for g in self._numbered(f"marks/{step}")
         ]
 

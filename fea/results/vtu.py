@@ -12,12 +12,16 @@ from ..mesh.mesh import Mesh
 LAST_STATE = "result.vtu"
 
 
-def write_vtu(path: Path, mesh: Mesh, point_fields: Mapping[str, Floats | Ints], cell_fields: Mapping[str, Ints]) -> None:
+def write_vtu(
+    path: Path, mesh: Mesh, point_fields: Mapping[str, Floats | Ints], cell_fields: Mapping[str, Ints]
+) -> None:
     grid = meshio.Mesh(
         in_3d(mesh.points),
         [(block.kind.name, block.nodes.astype("i4")) for block in mesh.blocks],
         point_data={_attribute(name): values for name, values in point_fields.items()},
-        cell_data={_attribute(name): [values[block.cells] for block in mesh.blocks] for name, values in cell_fields.items()},
+        cell_data={
+            _attribute(name): [values[block.cells] for block in mesh.blocks] for name, values in cell_fields.items()
+        },
     )
     # Compression would take longer than the solve of a mid-sized model, and floats barely shrink.
     meshio.vtu.write(path, grid, binary=True, compression=None, header_type="UInt64")

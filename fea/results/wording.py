@@ -35,7 +35,12 @@ def output_rows(summary: Mapping[str, Any]) -> list[list[str]]:
         if expect := entry.get("expect"):
             reference = expect["value"]
             tolerance = expect["atol"] + expect["rtol"] * abs(reference)
-            against = [number(reference), difference(value, reference), allowance(tolerance, reference), verdict(expect["met"])]
+            against = [
+                number(reference),
+                difference(value, reference),
+                allowance(tolerance, reference),
+                verdict(expect["met"]),
+            ]
         shown = f"{number(min(value))} to {number(max(value))}" if isinstance(value, list) else number(value)
         rows.append([name, shown, entry["unit"], *against])
     return rows
@@ -43,7 +48,12 @@ def output_rows(summary: Mapping[str, Any]) -> list[list[str]]:
 
 def comparison_rows(summary: Mapping[str, Any]) -> list[list[str]]:
     return [
-        [row["label"], row["unit"], *(_figure(row[key]) for key in ("formula", "printed", "finite_element")), row["note"]]
+        [
+            row["label"],
+            row["unit"],
+            *(_figure(row[key]) for key in ("formula", "printed", "finite_element")),
+            row["note"],
+        ]
         for row in summary.get("comparisons", ())
     ]
 

@@ -25,14 +25,19 @@ _TOPOLOGY = {
 
 def write_index(folder: Path) -> None:
     root = xml.Element("Xdmf", Version="2.0")
-    series = xml.SubElement(xml.SubElement(root, "Domain"), "Grid", Name="history", GridType="Collection", CollectionType="Temporal")
+    series = xml.SubElement(
+        xml.SubElement(root, "Domain"), "Grid", Name="history", GridType="Collection", CollectionType="Temporal"
+    )
     with h5py.File(folder / HISTORY, "r+", locking=False) as file:
         kind, cells = _topology(file)
         for index in range(len(file["frames"])):
             frame = file[f"frames/{index}"]
             grid = xml.SubElement(series, "Grid", Name=f"frame {index}", GridType="Uniform")
             xml.SubElement(grid, "Time", Value=repr(float(frame.attrs["time"])))
-            _point_at(xml.SubElement(grid, "Topology", TopologyType=kind, NumberOfElements=str(len(file["mesh/material"]))), cells)
+            _point_at(
+                xml.SubElement(grid, "Topology", TopologyType=kind, NumberOfElements=str(len(file["mesh/material"]))),
+                cells,
+            )
             _point_at(xml.SubElement(grid, "Geometry", GeometryType="XYZ"), file["mesh/points"])
             _point_at(xml.SubElement(grid, "Attribute", Name="material", Center="Cell"), file["mesh/material"])
             for name, values in frame.items():
@@ -47,12 +52,16 @@ def _topology(file: h5py.File) -> tuple[str, h5py.Dataset]:
     blocks = [file[f"mesh/cells/{index}"] for index in range(len(file["mesh/cells"]))]
     if len(blocks) == 1:
         return _TOPOLOGY[blocks[0].attrs["kind"]][0], blocks[0]
-    file["mesh/mixed"] = np.concatenate([np.insert(b[()], 0, _TOPOLOGY[b.attrs["kind"]][1], axis=1).ravel() for b in blocks])
+    file["mesh/mixed"] = np.concatenate(
+        [np.insert(b[()], 0, _TOPOLOGY[b.attrs["kind"]][1], axis=1).ravel() for b in blocks]
+    )
     return "Mixed", file["mesh/mixed"]
 
 
 def _point_at(parent: xml.Element, dataset: h5py.Dataset) -> None:
     number = "Float" if dataset.dtype.kind == "f" else "Int"
     shape = " ".join(map(str, dataset.shape))
-    item = xml.SubElement(parent, "DataItem", Format="HDF", NumberType=number, Precision=str(dataset.dtype.itemsize), Dimensions=shape)
+    item = xml.SubElement(
+        parent, "DataItem", Format="HDF", NumberType=number, Precision=str(dataset.dtype.itemsize), Dimensions=shape
+    )
     item.text = f"{HISTORY}:{dataset.name}"

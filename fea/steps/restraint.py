@@ -20,15 +20,21 @@ _LOOSE = 1e-11
 def refuse_free_bodies(mesh: Mesh, space: Space, freedoms: Freedoms) -> None:
     """Look for rigid motions of the bodies that keep shared nodes together and that the supports allow."""
     labels = bodies(mesh)
-    pairs = np.unique(np.concatenate([(labels[b.cells, None] * len(mesh.points) + b.nodes).ravel() for b in mesh.blocks]))
+    pairs = np.unique(
+        np.concatenate([(labels[b.cells, None] * len(mesh.points) + b.nodes).ravel() for b in mesh.blocks])
+    )
     body, node = np.divmod(pairs, len(mesh.points))
     count, motions = labels.max() + 1, len(space.motions)
-    centres = np.column_stack([np.bincount(body, column) for column in mesh.points[node].T]) / np.bincount(body)[:, None]
+    centres = (
+        np.column_stack([np.bincount(body, column) for column in mesh.points[node].T]) / np.bincount(body)[:, None]
+    )
     arms = mesh.points[node] - centres[body]
     radii = np.sqrt(np.bincount(body, (arms**2).sum(axis=1)) / np.bincount(body))
     modes = space.rigid_modes(arms / radii[body, None])
     # One row per body, node and direction; one column per body and motion.
-    moves = sparse.bsr_array((modes, body, np.arange(len(body) + 1)), shape=(len(body) * mesh.dim, count * motions)).tocsr()
+    moves = sparse.bsr_array(
+        (modes, body, np.arange(len(body) + 1)), shape=(len(body) * mesh.dim, count * motions)
+    ).tocsr()
     first = np.unique(node, return_index=True)[1]
     at_nodes = moves[_rows(first, mesh.dim)]
     copies = np.flatnonzero(first[node] != np.arange(len(node)))
@@ -46,7 +52,9 @@ def refuse_free_bodies(mesh: Mesh, space: Space, freedoms: Freedoms) -> None:
             index = int(np.linalg.norm(loose, axis=(1, 2)).argmax())
             name = describe(mesh, np.flatnonzero(labels == members[index]))
             joining = ", or join it to another body by a shared face" if count > 1 else ""
-            raise InputError(f"body {name} is free to {_ways(loose[index], space.motions)}. Add a support that stops that{joining}.")
+            raise InputError(
+                f"body {name} is free to {_ways(loose[index], space.motions)}. Add a support that stops that{joining}."
+            )
 
 
 def _rows(items: Ints, width: int) -> Ints:
@@ -92,12 +100,20 @@ def refuse_trapped_pressure(model: Model, system: System) -> None:
     chunks = [c for solid in model.solids if solid.compliance == 0 for c in solid.chunks if c.pressures is not None]
     if not chunks:
         return
-    links = np.vstack([np.column_stack([c.pressures[:, 1:].ravel(), c.pressures[:, :-1].ravel()]) for c in chunks if c.pressures is not None])
+    links = np.vstack(
+        [
+            np.column_stack([c.pressures[:, 1:].ravel(), c.pressures[:, :-1].ravel()])
+            for c in chunks
+            if c.pressures is not None
+        ]
+    )
     labels = components(model.layout.pressure_count, links)
     for label in np.unique(labels[links[:, 0]]):
         level = 1.0 * (labels == label)
         if np.abs(system.coupling @ level).max(initial=0.0) <= 1e-9 * np.abs(system.tangent.coupling @ level).max():
-            cells = np.concatenate([c.block.ids[labels[c.pressures[:, 0]] == label] for c in chunks if c.pressures is not None])
+            cells = np.concatenate(
+                [c.block.ids[labels[c.pressures[:, 0]] == label] for c in chunks if c.pressures is not None]
+            )
             raise InputError(
                 f"the incompressible region {describe(model.mesh, cells // SLOTS)} is confined on every side, so its "
                 "pressure has no single value. Free a face, or give it a Poisson's ratio just under 0.5."

@@ -37,7 +37,9 @@ def assemble(model: Model, terms: Sequence[Term], state: State, with_tangent: bo
     return equations
 
 
-def solve_static(model: Model, freedoms: Freedoms, loads: Sequence[Term], monitor: Monitor, method: Method = "auto") -> Equilibrium:
+def solve_static(
+    model: Model, freedoms: Freedoms, loads: Sequence[Term], monitor: Monitor, method: Method = "auto"
+) -> Equilibrium:
     """The terms themselves judge the answer: their forces are summed again at the solution, and must balance."""
     layout, terms = model.layout, [*model.solids, *loads]
     state = State(np.concatenate([freedoms.offset, np.zeros(layout.pressure_count)]))
@@ -58,7 +60,9 @@ def solve_static(model: Model, freedoms: Freedoms, loads: Sequence[Term], monito
                 break
             rtol = max(TOLERANCE * forces / left / 2, TOLERANCE)
         else:
-            raise ConvergenceError(f"the forces balance only to {left / forces:.1e}. Look for a part that is barely held.")
+            raise ConvergenceError(
+                f"the forces balance only to {left / forces:.1e}. Look for a part that is barely held."
+            )
     is_held = np.abs(freedoms.basis[:, freedoms.nodes >= 0].power(2).sum(axis=1) - 1) > 1e-12
     reactions = layout.displacements(equations.residual) * is_held.reshape(model.mesh.points.shape)
     residual = left / forces if forces > 100 * noise else 0.0
@@ -68,7 +72,13 @@ def solve_static(model: Model, freedoms: Freedoms, loads: Sequence[Term], monito
 def _imbalance(system: System, state: State, equations: Equations) -> tuple[float, float, float]:
     """Scaled norms of what is out of balance, of the loads and reactions, and of round-off."""
     layout = equations.layout
-    stiffness = np.abs(np.trace(system.tangent.stiffness.diagonal_blocks(), axis1=1, axis2=2))[:, None] / layout.mesh.dim
+    stiffness = (
+        np.abs(np.trace(system.tangent.stiffness.diagonal_blocks(), axis1=1, axis2=2))[:, None] / layout.mesh.dim
+    )
     forces = np.hypot(layout.displacements(equations.external), layout.displacements(equations.residual))
     noise = 2e-14 * np.linalg.norm(layout.displacements(state.solution) * np.sqrt(stiffness))
-    return system.norm(system.restrict(equations.residual)), float(np.linalg.norm(forces / np.sqrt(stiffness))), float(noise)
+    return (
+        system.norm(system.restrict(equations.residual)),
+        float(np.linalg.norm(forces / np.sqrt(stiffness))),
+        float(noise),
+    )

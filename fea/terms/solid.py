@@ -64,7 +64,9 @@ class Solid:
             Chunk(
                 chunk,
                 rule,
-                None if first_pressure is None else first_pressure + np.searchsorted(self.pressure_nodes, chunk.corners),
+                None
+                if first_pressure is None
+                else first_pressure + np.searchsorted(self.pressure_nodes, chunk.corners),
             )
             for whole in blocks
             for block, rule in with_rules(mesh.points, whole, space.is_ring)
@@ -81,7 +83,9 @@ class Solid:
         forces = layout.displacements(equations.internal)
         for points in self.evaluate(state, layout):
             nodes = points.chunk.block.nodes
-            np.add.at(forces, nodes, self._divergence(points, points.stress, np.ones((points.weights.shape[1], 1)))[:, :, 0])
+            np.add.at(
+                forces, nodes, self._divergence(points, points.stress, np.ones((points.weights.shape[1], 1)))[:, :, 0]
+            )
             if tangent:
                 matrices = np.empty((*nodes.shape, nodes.shape[1], dim * dim))
                 kernels.stiffness(points.gradients, self._slots, points.weights, points.response.tangent, matrices)
@@ -97,7 +101,15 @@ class Solid:
             gradients = np.empty((*weights.shape, 3, nodes.shape[1]))
             depth = self.space.thickness if self.space.dim == 2 else 1.0
             kernels.shape_gradients(
-                self.mesh.points, nodes, rule.shapes, rule.slopes, rule.weights, depth, self.space.is_ring, gradients, weights
+                self.mesh.points,
+                nodes,
+                rule.shapes,
+                rule.slopes,
+                rule.weights,
+                depth,
+                self.space.is_ring,
+                gradients,
+                weights,
             )
             gradient = np.zeros((*weights.shape, 9))
             kernels.field_gradient(gradients, self._slots, nodes, displacements, gradient)

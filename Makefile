@@ -1,0 +1,35 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: run test lint verify-full bench setup
+
+run: setup
+	$(BIN)/fea run isolator
+
+test: setup
+	$(BIN)/pytest -n 2
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict fea meshes cases postprocess benchmarks
+	$(BIN)/lint-imports
+
+verify-full: setup
+	$(BIN)/fea verify
+	$(BIN)/pytest -m full
+
+bench: setup
+	sh scripts/system-packages.sh calculix-ccx libopenblas0-pthread time
+	$(BIN)/python -u -m benchmarks $(ONLY)
+
+setup: $(VENV)/installed
+	@sh scripts/system-packages.sh $$(cat fea/system_packages.txt)
+
+$(VENV)/installed: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fea needs Python 3.11 or later: make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import ensurepip' 2>/dev/null || sh scripts/system-packages.sh python3-venv
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@

@@ -1,0 +1,129 @@
+"""`formulas = "isolator"`: the formulas at a case's own sizes and load, with what the papers print."""
+
+import math
+
+from fea.analysis.comparison import Comparison
+from fea.analysis.plan import Plan
+from fea.analysis.solve import Outcome
+from fea.materials.law import poisson_ratio
+from fea.mesh.measure import nodal_weights
+from fea.mesh.mesh import SLOTS
+
+from . import isolator_formulas as formulas
+
+_MASS_PER_LOAD = 0.1
+"""In kg per N: both papers take 25 kN for 2500 kg."""
+_STIFFENING = 2.0
+
+
+def compare(plan: Plan, outcome: Outcome) -> list[Comparison]:
+    """In N, mm and MPa, for the last step. Layers act as springs in series."""
+    model, mesh, part = plan.model, plan.model.mesh, plan.case.source.parameters
+    if plan.case.tables.geometry.get("part") != "isolator" or mesh.dim != 3:
+        return [Comparison("Isolator formulas", "", note='They need the part "isolator", in 3D.')]
+    equilibrium, top = outcome.last.equilibrium, nodal_weights(mesh, mesh.sets["top"])
+    displacements = 1e3 * model.layout.displacements(equilibrium.state.solution)
+    settlement = -float(top @ displacements[:, 2] / top.sum())
+    load = float(equilibrium.reactions[mesh.nodes(mesh.sets["base"]), 2].sum())
+    if not (load > 1e-6 * abs(equilibrium.reactions).sum() and settlement > 0):
+        return [Comparison("Isolator formulas", "", note="They need a load that presses the top towards the base.")]
+    law = list(model.materials.values())[model.cell_materials[mesh.sets["rubber"].ids[0] // SLOTS]].law
+    young = 2e-6 * law.shear_modulus * (1 + poisson_ratio(law))
+    length, width, height, layers = part["length"], part["width"], part["rubber_height"], part.get("layers", 1)
+    rows = _formula_rows(length, width, height, layers, young, load, settlement, {})
+    first, second = (200, 100, 61), (215, 105, 60)
+    inputs = (length, width, height, layers, young, load)
+    if _same(inputs, (*second, 1, 6.2, 25e3)):
+        return _formula_rows(*inputs, settlement, _PRINTED)
+    if _same(inputs, (*first, 1, 6.2, 25e3)):
+        bulges = abs(displacements).max(axis=0)
+        rows += _first_paper(settlement, float(bulges[0]), float(bulges[1]), load)
+    rows.append(Comparison("The formulas' own example: 215 x 105 x 60 mm, 6.2 MPa, 25 kN", ""))
+    return rows + [row for row in _formula_rows(*second, 1, 6.2, 25e3, None, _PRINTED) if row.printed]
+
+
+_PRINTED = {"small": 11.5, "large": 9.0, "bonded": 4.5, "shape": 0.592, "stiffness": 5053.0, "frequency": 7.15}
+
+
+def _formula_rows(
+    length: float,
+    width: float,
+    height: float,
+    layers: int,
+    young: float,
+    load: float,
+    settlement: float | None,
+    printed: dict[str, float],
+) -> list[Comparison]:
+    block, layer = (load, height, length * width, young), height / layers
+    shape = formulas.shape_factor(length, width, layer)
+    stiffness = formulas.lavendel_stiffness(length, width, layer, young / 3) / layers
+    computed = load / settlement if settlement else None
+    strain = load / stiffness / height
+    limits = [
+        text
+        for text, is_out in (
+            ("a layer thicker than wide", min(length, width) <= layer),
+            ("strain over 10%", strain > 0.1),
+        )
+        if is_out
+    ]
+    return [
+        Comparison("Shape factor of a layer", "", shape, printed.get("shape")),
+        Comparison("Settlement, free ends, small strain", "mm", formulas.free_settlement(*block), printed.get("small")),
+        Comparison(
+            "Settlement, free ends, large strain", "mm", formulas.large_strain_settlement(*block), printed.get("large")
+        ),
+        Comparison(
+            "Settlement, bonded, large strain, Kg = 2",
+            "mm",
+            formulas.large_strain_settlement(*block, _STIFFENING),
+            printed.get("bonded"),
+            settlement,
+            "" if 0.5 < shape < 0.7 else "Out of range: Kg = 2 is for a shape factor near 0.6.",
+        ),
+        Comparison(
+            "Stiffness, bonded (Lavendel)",
+            "N/mm",
+            stiffness,
+            printed.get("stiffness"),
+            computed,
+            f"Out of range: {' and '.join(limits)}."
+            if limits
+            else "The formula errs on the stiff side."
+            if computed
+            else "",
+        ),
+        Comparison(
+            f"Natural frequency under {_MASS_PER_LOAD * load:.4g} kg",
+            "Hz",
+            _frequency(stiffness, load),
+            printed.get("frequency"),
+            _frequency(computed, load) if computed else None,
+            "From the static stiffness." if computed else "",
+        ),
+    ]
+
+
+def _first_paper(settlement: float, along: float, across: float, load: float) -> list[Comparison]:
+    """Balakin, Krasotina and Krivtsov, "Modelling a rubber-metal vibration isolator", 2016: their own model of this block."""
+    twice = "The paper stiffens its bonded model by 2.05, which counts the bonding twice."
+    return [
+        Comparison("Paper's model: bulge along x", "mm", None, 5.23, along),
+        Comparison("Paper's model: bulge along y", "mm", None, 6.32, across),
+        Comparison(
+            "Paper's model: settlement", "mm", None, 9.1, settlement, "Not reproduced; a converged model gives 7.17."
+        ),
+        Comparison("Paper's model: settlement, stiffened", "mm", None, 4.55, settlement, twice),
+        Comparison(
+            "Paper's model: natural frequency", "Hz", None, 7.45, _frequency(load / settlement, load), "Likewise."
+        ),
+    ]
+
+
+def _frequency(stiffness: float, load: float) -> float:
+    return formulas.natural_frequency(1e3 * stiffness, _MASS_PER_LOAD * load)
+
+
+def _same(first: tuple[float, ...], second: tuple[float, ...]) -> bool:
+    return all(math.isclose(a, b, rel_tol=1e-4) for a, b in zip(first, second, strict=True))

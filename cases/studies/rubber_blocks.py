@@ -1,0 +1,30 @@
+"""Bonded blocks of other sizes and Poisson's ratios, and the whole isolator, each on the default mesh."""
+
+from collections.abc import Iterator
+
+from fea.analysis.verify import Check, outputs_of
+
+_SOURCE = "NGSolve, mixed elements, converged"
+_SETTLEMENTS = {
+    ((200, 100, 61), 0.45): 8.174,
+    ((200, 100, 61), 0.4999): 6.887,
+    ((215, 105, 60), 0.49): 5.958,
+    ((215, 105, 60), 0.5): 5.690,
+}
+"""In mm under 25 kN, between rigid plates. The case `rubber-block` is the fifth."""
+
+
+def study() -> Iterator[Check]:
+    for (size, poisson), reference in _SETTLEMENTS.items():
+        settings = [f"geometry.size={[f'{each} mm' for each in size]}", f"materials.rubber.elastic.poisson={poisson}"]
+        name = f"settlement, {' x '.join(map(str, size))} mm, Poisson {poisson}"
+        yield Check(
+            name, -outputs_of("rubber-block", settings)["settlement"], reference, "mm", 0.01 * reference, _SOURCE
+        )
+
+
+def isolator() -> Iterator[Check]:
+    outputs, source = outputs_of("isolator"), f"{_SOURCE}, rigid plates"
+    yield Check("settlement", outputs["settlement"], -7.167, "mm", 0.01 * 7.167, source)
+    yield Check("bulge", outputs["bulge"], 6.17, "mm", 0.01 * 6.17, source)
+    yield Check("stiffness", -25e3 / outputs["settlement"], 3488, "N/mm", 0.01 * 3488, source)

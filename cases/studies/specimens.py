@@ -1,0 +1,59 @@
+"""Small meshes of every kind of cell, and a solve with the whole boundary's displacement given."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from fea.arrays import Floats, Profile
+from fea.materials.law import Law
+from fea.mesh.cells import KINDS, CellKind
+from fea.mesh.mesh import Mesh
+from fea.mesh.space import Space
+from fea.monitor import Monitor
+from fea.outputs.frame import Frame, SplitMesh
+from fea.steps.model import Material, Model
+from fea.steps.static import solve_static
+from fea.steps.supports import Hold, freedoms
+from fea.terms.term import Term
+
+
+def elements() -> Iterator[tuple[CellKind, Space]]:
+    """Every kind of cell in every space that it serves."""
+    for kind in KINDS.values():
+        spaces = {2: [Space("plane_strain"), Space("plane_stress"), Space("axisymmetric")], 3: [Space()]}
+        yield from ((kind, space) for space in spaces.get(kind.dim, []))
+
+
+def grid(kind: CellKind, divisions: int) -> Mesh:
+    """The unit square or cube from x = 1, clear of the axis of a ring."""
+    dim = kind.dim
+    shapes = [kind.linear.nodes]
+    if kind.is_simplex:  # one simplex for each path along the edges from a corner to the far one
+        paths = [
+            np.vstack([np.zeros(dim), np.eye(dim)[list(order)].cumsum(axis=0)])
+            for order in itertools.permutations(range(dim))
+        ]
+        shapes = [path if np.linalg.det(path[1:]) > 0 else path[kind.linear.mirrored] for path in paths]
+    origins = np.array(list(itertools.product(range(divisions), repeat=dim)))
+    halves = np.rint(2 * (origins[:, None, None] + kind.from_corners @ np.array(shapes))).astype(int)
+    points, nodes = np.unique(halves.reshape(-1, dim), axis=0, return_inverse=True)
+    return Mesh.of(points / (2 * divisions) + np.eye(dim)[0], [(kind, nodes.reshape(-1, len(kind.nodes)))])
+
+
+def warped(mesh: Mesh, amount: float = 0.04) -> Mesh:
+    """Bent smoothly, so that no two cells are alike and quadratic cells are curved."""
+    waves: Floats = np.sin(2.3 * np.roll(mesh.points, 1, axis=1) + 1.7 * mesh.points + np.arange(mesh.dim))
+    return Mesh(mesh.points + amount * waves, mesh.blocks)
+
+
+def held_at(model: Model, exact: Profile, loads: Sequence[Term] = ()) -> Frame:
+    """Solve with the exact displacement on the boundary."""
+    mesh = model.mesh
+    nodes = mesh.nodes(mesh.boundary)
+    holds = [Hold("exact", nodes, axis, exact(mesh.points[nodes]) @ axis) for axis in np.eye(mesh.dim)]
+    return Frame(SplitMesh.of(model), solve_static(model, freedoms(mesh, model.space, holds), loads, Monitor()))
+
+
+def filled(mesh: Mesh, space: Space, law: Law, is_mixed: bool) -> Model:
+    return Model(mesh, space, {"specimen": Material(mesh.region(), law, is_mixed)})

@@ -1,0 +1,97 @@
+"""report.html: one file, built from the result folder alone."""
+
+import json
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from fea.analysis.summary import SUMMARY
+from fea.errors import InputError
+from fea.monitor import Monitor
+from fea.results import wording
+from fea.results.folder import REPORT, write_atomically
+from fea.results.history import reading
+
+from . import render
+
+_SMALL_STRAIN = 0.05
+
+
+def write_report(folder: Path, monitor: Monitor) -> None:
+    """A machine that cannot draw still gets the report, with the reason in place of the pictures."""
+    try:
+        summary = json.loads((folder / SUMMARY).read_text("utf-8"))
+    except (OSError, ValueError):
+        raise InputError("this file is missing or damaged. Run the case again.", file=str(folder / SUMMARY)) from None
+    with reading(folder) as history:
+        record, kinds = history.record, {block.kind.name: len(block) for block in history.mesh.blocks}
+    pictures, failure = render.pictures(folder)
+    if failure:
+        monitor.warn(f"The report has no pictures: {failure}. `fea doctor` says what this machine lacks.")
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    page = environment.from_string(Path(__file__).with_name("report.html").read_text("utf-8")).render(
+        record=record,
+        summary=summary,
+        wording=wording,
+        kinds=kinds,
+        pictures=pictures,
+        failure=failure,
+        curves=list(_curves(summary)),
+        inputs=list(_inputs(record["document"])),
+        balance_rows=_balance_rows,
+        small_strain=_SMALL_STRAIN,
+    )
+    write_atomically(folder / REPORT, page.encode(errors="replace"))
+
+
+def _curves(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    for name, entry in summary["outputs"].items():
+        if distance := entry.get("distance"):
+            from .plots import curve
+
+            yield name, curve(distance["value"], entry["value"], f"distance, {distance['unit']}", entry["unit"])
+
+
+def _inputs(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    """Each value of the case with its path, as `--set` would name it."""
+    for key, value in table.items():
+        if key == "steps" and not prefix:
+            value = {
+                step.get("name", f"step_{i + 1}"): {k: v for k, v in step.items() if k != "name"}
+                for i, step in enumerate(value)
+            }
+        if (
+            isinstance(value, dict)
+            and (not prefix or any(isinstance(each, dict) for each in value.values()))
+            and prefix.count(".") < 3
+        ):
+            yield from _inputs(value, f"{prefix}{key}.")
+        else:
+            yield prefix + str(key), _written(value)
+
+
+def _written(value: object) -> str:
+    if isinstance(value, dict):
+        return ", ".join(
+            f"{key} = {{ {_written(v)} }}" if isinstance(v, dict) else f"{key} = {_written(v)}"
+            for key, v in value.items()
+        )
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_written, value)) + "]"
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _balance_rows(step: Mapping[str, Any]) -> list[list[str]]:
+    rows = []
+    for row in step["balance"]:
+        motion = row["motion"]
+        name, unit = (f"moment about {motion[1]}", "N·m") if motion[0] == "r" else (f"force along {motion}", "N")
+        totals = [
+            wording.number(row[key] if abs(row[key]) > 1e-7 * row["scale"] else 0.0) for key in ("loads", "reactions")
+        ]
+        rows.append([name, *totals, unit, f"{row['misfit']:.0e}" if row["misfit"] else "0"])
+    return rows

@@ -1,0 +1,21 @@
+"""Units and magnifications that keep the numbers on a picture short."""
+
+import math
+
+LENGTHS = {"m": 1.0, "mm": 1e-3, "µm": 1e-6, "nm": 1e-9}
+PRESSURES = {"MPa": 1e6, "kPa": 1e3, "Pa": 1.0}
+
+
+def fitting_unit(largest: float, units: dict[str, float]) -> tuple[str, float]:
+    """The largest unit in which the value is 0.1 or more; metres only from 1."""
+    fitting = (item for item in units.items() if largest >= (1.0 if item[0] == "m" else 0.1) * item[1] or not largest)
+    return next(fitting, list(units.items())[-1])
+
+
+def magnification(displacement: float, extent: float) -> float:
+    """1 if the deformation can be seen as it is; otherwise a round factor that makes it about 5% of the model."""
+    if not 0 < displacement < 0.02 * extent:
+        return 1.0
+    wanted = 0.06 * extent / displacement
+    decade = 10.0 ** math.floor(math.log10(wanted))
+    return decade * max(step for step in (1, 2, 5) if step * decade <= wanted * (1 + 1e-9))

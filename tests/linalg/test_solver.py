@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+from scipy import sparse
+
+from fea.case.files import bundled
+from fea.errors import ConvergenceError
+from fea.linalg import direct, solver
+from fea.linalg.system import Freedoms
+from fea.monitor import Monitor
+from fea.steps.static import solve_static
+from support import BAR, planned
+
+ISOLATOR = bundled()["isolator"].read_text("utf-8")
+
+
+def solved(plan, method, monitor=None):
+    stage = plan.stages[0]
+    equilibrium = solve_static(plan.model, stage.freedoms, stage.loads, monitor or Monitor(), method)
+    return plan.model.layout.displacements(equilibrium.state.solution), equilibrium.effort
+
+
+def assert_iterative_agrees(plan, name):
+    (ours, effort), (exact, _) = solved(plan, "iterative"), solved(plan, "direct")
+    assert name in effort.method
+    np.testing.assert_allclose(ours, exact, atol=1e-6 * np.abs(exact).max())
+
+
+@pytest.mark.parametrize("setting", ["mesh.formulation=displacement", "materials.rubber.elastic.poisson=0.5"])
+def test_iterations_stay_level_as_the_mesh_is_refined(setting):
+    efforts = [solved(planned(ISOLATOR, setting, f"mesh.size={size} mm"), "iterative")[1] for size in (16, 11, 7.5)]
+    assert all("two levels" in effort.method for effort in efforts)
+    assert efforts[-1].iterations <= 1.2 * efforts[0].iterations < 80
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        ["mesh.formulation=displacement"],
+        ["materials.rubber.elastic.poisson=0.5"],
+        ["mesh.cells=hexahedra", "geometry.layers=3", "geometry.shim_thickness=1 mm"],
+        ['steps.press.supports.plate={ on = "top", rigid = true }', "steps.press.loads.weight.force.x=5 kN"],
+    ],
+)
+def test_two_levels_agree_with_a_direct_solve(settings):
+    assert_iterative_agrees(planned(ISOLATOR, "mesh.size=22 mm", *settings), "two levels")
+
+
+@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize("poisson", [0.3, 0.5])
+def test_multigrid_without_pardiso(monkeypatch, order, poisson):
+    monkeypatch.setenv("FEA_NO_PARDISO", "1")
+    monkeypatch.setattr(direct, "is_affordable", lambda size, dim: False)
+    settings = f"mesh.size={10 * order} mm", f"mesh.order={order}", f"materials.rubber.elastic.poisson={poisson}"
+    plan = planned(ISOLATOR, *settings)
+    assert_iterative_agrees(plan, "multigrid")
+    assert "SuperLU" in solved(plan, "direct")[1].method
+
+
+def test_a_stalled_iteration_falls_back_and_says_so(monkeypatch):
+    monkeypatch.setattr(solver, "MOST_ITERATIONS", 2)
+    monitor = Monitor()
+    displacements, effort = solved(planned(BAR), "iterative", monitor)
+    assert effort.method.startswith("direct")
+    assert "gave up" in monitor.warnings[0]
+    assert displacements[:, 0].max() == pytest.approx(5e-5)
+
+
+@pytest.mark.parametrize("method", ["direct", "iterative"])
+@pytest.mark.parametrize("size", ["10 mm", "4 mm"])
+def test_a_singular_matrix_gives_no_answer(monkeypatch, method, size):
+    """Past the check for free bodies, the solver's own check must still hold."""
+    monkeypatch.setattr(solver, "MOST_ITERATIONS", 60)
+    plan = planned(BAR, f"mesh.size={size}")
+    count = plan.model.mesh.points.size
+    unheld = Freedoms(sparse.eye_array(count, format="csr"), np.zeros(count), np.arange(count) // 3)
+    with pytest.raises(ConvergenceError, match="singular"):
+        solve_static(plan.model, unheld, plan.stages[0].loads, Monitor(), method)

@@ -1,0 +1,86 @@
+"""What several test files share."""
+
+import json
+import os
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from fea.analysis.plan import plan
+from fea.analysis.solve import solve
+from fea.case.overrides import apply_override
+from fea.case.schema import validate
+from fea.monitor import Monitor
+
+ROOT = Path(__file__).parents[1]
+SHARED = ROOT.parent / "shared"
+
+BAR = """
+[geometry]
+part = "block"
+size = ["100 mm", "20 mm", "10 mm"]
+
+[mesh]
+size = "10 mm"
+
+[materials.steel]
+regions = "body"
+density = "8000 kg/m^3"
+elastic = { young = "200 GPa", poisson = 0.3 }
+
+[[steps]]
+name = "pull"
+supports.x = { on = "xmin", fix = ["x"] }
+supports.y = { on = "ymin", fix = ["y"] }
+supports.z = { on = "zmin", fix = ["z"] }
+loads.end = { on = "xmax", force.x = "20 kN" }
+
+[outputs.stretch]
+field = "displacement.x"
+on = "xmax"
+reduce = "mean"
+unit = "mm"
+"""
+"""In an even tension of 100 MPa, so it stretches by 0.05 mm."""
+
+
+def shared(name):
+    if not (SHARED / name).exists():
+        pytest.skip(f"../shared/{name} is not here; it is kept outside the project")
+    return SHARED / name
+
+
+def case_of(text, *settings, folder=Path()):
+    document = tomllib.loads(text)
+    for setting in settings:
+        apply_override(document, setting)
+    return validate(document, "case.toml", folder)
+
+
+def planned(text, *settings, folder=Path(), monitor=None):
+    return plan(case_of(text, *settings, folder=folder), monitor or Monitor())
+
+
+def values(text, *settings, folder=Path(), monitor=None):
+    monitor = monitor or Monitor()
+    outcome = solve(planned(text, *settings, folder=folder, monitor=monitor), monitor)
+    return {name: entry["value"] for name, entry in outcome.outputs.items()}
+
+
+def output(name, field, **keys):
+    """The setting that adds an output. Values that start with a bracket are TOML."""
+    pairs = [
+        f"{key} = {each if str(each)[0] in '[{' else json.dumps(each)}"
+        for key, each in {"field": field, **keys}.items()
+    ]
+    return f"outputs.{name}={{ {', '.join(pairs)} }}"
+
+
+def fea(*arguments, cwd, **environment):
+    command = [sys.executable, "-m", "fea", *map(str, arguments)]
+    done = subprocess.run(command, cwd=cwd, env=os.environ | environment, capture_output=True, text=True, check=False)
+    assert "Traceback" not in done.stderr, done.stderr
+    return done
