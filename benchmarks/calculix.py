@@ -24,7 +24,8 @@ def model_cards(model: Model) -> Iterator[str]:
                 yield ",\n".join(", ".join(map(str, row[start : start + 16])) for start in range(0, len(row), 16))
         shear, bulk = material.law.shear_modulus / 1e6, material.law.bulk_modulus / 1e6
         young, poisson = 9 * bulk * shear / (3 * bulk + shear), (3 * bulk - 2 * shear) / (6 * bulk + 2 * shear)
-        yield f"*MATERIAL, NAME={name}\n*ELASTIC\n{young:.12g}, {poisson:.12g}\n*SOLID SECTION, ELSET={name}, MATERIAL={name}"
+        yield f"*MATERIAL, NAME={name}\n*ELASTIC\n{young:.12g}, {poisson:.12g}"
+        yield f"*SOLID SECTION, ELSET={name}, MATERIAL={name}"
 
 
 def node_set(name: str, nodes: Ints) -> Iterator[str]:

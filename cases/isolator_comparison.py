@@ -106,7 +106,7 @@ def _formula_rows(
 
 
 def _first_paper(settlement: float, along: float, across: float, load: float) -> list[Comparison]:
-    """Balakin, Krasotina and Krivtsov, "Modelling a rubber-metal vibration isolator", 2016: their own model of this block."""
+    """The model of this block in Balakin, Krasotina and Krivtsov, "Modelling a rubber-metal isolator", 2016."""
     twice = "The paper stiffens its bonded model by 2.05, which counts the bonding twice."
     return [
         Comparison("Paper's model: bulge along x", "mm", None, 5.23, along),

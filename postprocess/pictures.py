@@ -22,7 +22,7 @@ from fea.results.history import History, Mark, reading
 from .grids import edges_of, grid_of, outer, surface_of
 from .scales import LENGTHS, PRESSURES, fitting_unit, magnification
 
-_MATERIAL_COLOURS = ("#8d8f96", "#d9dde3", "#d8c9a8", "#b9cdb4", "#c9b8d0", "#e3c4bb", "#b5cfd1")
+_MATERIAL_COLOURS = ("#7f838c", "#b4bcc6", "#d8c9a8", "#b9cdb4", "#c9b8d0", "#e3c4bb", "#b5cfd1")
 _MARK_COLOURS = {
     "support": ("#1f6fd0", "#12a3a8", "#5b48b8", "#2e8b57"),
     "load": ("#d62f2f", "#ef8a17", "#c2389b", "#8c564b"),
@@ -39,6 +39,7 @@ class Artist:
         regions = [self._mesh.region(np.flatnonzero(history.cell_materials == i)) for i in range(len(self._names))]
         self._faces = [outer(self._mesh, region) for region in regions]
         self._plotter = pv.Plotter(off_screen=True, window_size=[1000, 720])
+        self._remark = ""
         self.index: list[dict[str, Any]] = []
         """For each picture: its step, file, caption and legend."""
 
@@ -66,7 +67,7 @@ class Artist:
         for name, faces in zip(self._names, self._faces, strict=True):
             if 1 < len(self._names) <= _MOST_MATERIALS:
                 with self._picture(step, f"Von Mises stress in “{name}” alone; {shape}."):
-                    self._contours(moved, faces, fields["von_mises"], "Von Mises", PRESSURES)
+                    self._contours(moved, faces, fields["von_mises"], "Von Mises", PRESSURES, is_detail=True)
 
     @contextmanager
     def _picture(self, step: int, caption: str, from_below: bool = False) -> Iterator[list[tuple[str, str]]]:
@@ -75,6 +76,7 @@ class Artist:
         plotter.enable_lightkit()
         plotter.set_background("white")
         legend: list[tuple[str, str]] = []
+        self._remark = ""
         yield legend
         plotter.enable_parallel_projection()
         if self._mesh.dim == 2:
@@ -89,15 +91,21 @@ class Artist:
         name = f"{len(self.index)}.png"
         plotter.render()
         plotter.screenshot(self._folder / name)
-        self.index.append({"step": step, "file": name, "caption": caption, "legend": legend})
+        self.index.append({"step": step, "file": name, "caption": caption + self._remark, "legend": legend})
 
     def _model(self, step: int, marks: Sequence[Mark], from_below: bool) -> None:
         caption = "The same, from below and behind." if from_below else "The mesh with its supports and loads."
         with self._picture(step, caption, from_below) as legend:
             for index, (name, faces) in enumerate(zip(self._names, self._faces, strict=True)):
                 colour = _MATERIAL_COLOURS[(index + (len(self._names) == 1)) % len(_MATERIAL_COLOURS)]
-                self._plotter.add_mesh(
-                    surface_of(self._mesh.points, faces), color=colour, ambient=0.3, lighting=self._mesh.dim == 3
+                _behind_edges(
+                    self._plotter.add_mesh(
+                        surface_of(self._mesh.points, faces),
+                        color=colour,
+                        ambient=0.4,
+                        diffuse=0.6,
+                        lighting=self._mesh.dim == 3,
+                    )
                 )
                 self._edges(self._mesh.points, faces, opacity=0.6)
                 legend.append((colour, name))
@@ -116,7 +124,7 @@ class Artist:
         elif mark.role == "support" or mark.place.dim < mesh.dim:
             faces = outer(mesh, mark.place) if mark.place.dim == mesh.dim else mesh.pieces(mark.place)
             actor = add(surface_of(mesh.points, faces), color=colour, opacity=0.55, lighting=False)
-            actor.mapper.SetRelativeCoincidentTopologyPolygonOffsetParameters(0, -2)
+            actor.mapper.SetRelativeCoincidentTopologyPolygonOffsetParameters(1, 1)
             if mesh.dim == 3:
                 self._outline(mesh.points, faces, colour, width=5)
         if len(mark.arrows):
@@ -141,10 +149,16 @@ class Artist:
         return np.asarray(normals[np.linalg.norm(mark.points[:, None] - positions, axis=-1).argmin(axis=1)])
 
     def _contours(
-        self, points: Floats, faces: Sequence[Block], values: Floats, title: str, units: dict[str, float]
+        self,
+        points: Floats,
+        faces: Sequence[Block],
+        values: Floats,
+        title: str,
+        units: dict[str, float],
+        is_detail: bool = False,
     ) -> None:
         shown = values[np.concatenate([block.nodes.ravel() for block in faces])]
-        self._colour(surface_of(points, faces, values), shown, title, units)
+        self._colour(surface_of(points, faces, values), shown, title, units, is_detail)
         self._edges(points, faces, opacity=0.15)
 
     def _cut(self, points: Floats, values: Floats) -> None:
@@ -156,32 +170,37 @@ class Artist:
         half = shell.clip(normal=(0, -1, 0), origin=origin).merge(
             grid.slice(normal="y", origin=origin), merge_points=False
         )
-        self._colour(half, half["values"], "Von Mises", PRESSURES)
+        self._colour(half, half["values"], "Von Mises", PRESSURES, is_detail=True)
 
-    def _colour(self, surface: Any, shown: Floats, title: str, units: dict[str, float]) -> None:
+    def _colour(self, surface: Any, shown: Floats, title: str, units: dict[str, float], is_detail: bool) -> None:
         unit, size = fitting_unit(float(np.abs(shown).max()), units)
         surface["values"] = surface["values"] / size
         low, high = float(shown.min()) / size, float(shown.max()) / size
+        bulk = float(np.quantile(shown, 0.9)) / size
+        if is_detail and high > 1.5 * bulk > 1.5 * low:  # a peak at an edge would leave the rest one colour
+            self._remark, high = f" The scale stops short of the peak, {high:.3g} {unit}; red is above it.", bulk
         if high - low <= 1e-5 * abs(high):  # an even field would be drawn as its round-off
             low, high = 0.0, 1.05 * high or 1.0
-        self._plotter.add_mesh(
+        actor = self._plotter.add_mesh(
             surface,
             scalars="values",
             cmap="viridis",
             n_colors=20,
             clim=(low, high),
+            above_color="#d62f2f" if self._remark else None,
             ambient=0.45,
             diffuse=0.6,
             lighting=self._mesh.dim == 3,
             show_scalar_bar=False,
         )
+        _behind_edges(actor)
         bar = self._plotter.add_scalar_bar(
             f"{title}, {unit}\n",
             position_x=0.22,
             position_y=0.03,
             width=0.62,
             height=0.11,
-            fmt="%.4g",
+            fmt="%.3g" if 0.05 * abs(high) < high - low and high < 1000 else "%.5g",
             color="black",
             title_font_size=20,
             label_font_size=18,
@@ -206,8 +225,13 @@ class Artist:
             self._plotter.add_mesh(edges, color=colour, line_width=width, lighting=False)
 
 
+def _behind_edges(actor: Any) -> None:
+    actor.mapper.SetRelativeCoincidentTopologyPolygonOffsetParameters(2, 2)
+
+
 def draw(result: Path, folder: Path) -> None:
     """Leaves the pictures in `folder`, with `index.json`."""
+    pv.DataSetMapper.SetResolveCoincidentTopologyToPolygonOffset()  # keeps edges in front of their faces
     with reading(result) as history:
         artist = Artist(history, folder)
         last_frames = {step: frame for frame, (step, _) in enumerate(history.frames)}

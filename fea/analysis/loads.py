@@ -31,7 +31,8 @@ def forces_of(model: Model, key: str, table: LoadTable, monitor: Monitor) -> tup
         place = select(mesh, where, surface=True)
         if (table.pressure or table.traction) and place.dim != mesh.dim - 1:
             raise InputError(
-                f"this selects {noun(mesh, place)}, and a pressure or traction needs a face. Select one, or use a force."
+                f"this selects {noun(mesh, place)}, and a pressure or traction needs a face. "
+                "Select one, or use a force."
             )
         if table.pressure and not np.isin(place.ids, mesh.boundary.ids).all():
             raise InputError("this face lies inside the model, where a pressure has no direction. Use a traction.")

@@ -46,8 +46,8 @@ def run(case: Case, out: Path, monitor: Monitor, with_report: bool = True) -> di
             (staging / SUMMARY).write_text(json.dumps(result, indent=1, allow_nan=False) + "\n", "utf-8")
             return result
 
-        compare = plugins.load("formulas", case.tables.formulas) if case.tables.formulas else lambda *_: []
-        comparisons = [asdict(row) for row in compare(planned, outcome)]
+        formulas = case.tables.formulas
+        comparisons = [asdict(row) for row in plugins.load("formulas", formulas)(planned, outcome)] if formulas else []
         write_summary()
         if with_report:
             _report(staging, monitor)

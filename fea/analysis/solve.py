@@ -26,7 +26,8 @@ class Outcome:
 
 
 def solve(plan: Plan, monitor: Monitor, on_frame: Callable[[int, Frame], None] = lambda step, frame: None) -> Outcome:
-    tables, outputs, steps = plan.case.tables.outputs, {}, []
+    tables, steps = plan.case.tables.outputs, []
+    outputs: dict[str, dict[str, Any]] = {}
     for index, stage in enumerate(plan.stages):
         with blame(stage.step.key, plan.case.name):
             equilibrium = solve_static(plan.model, stage.freedoms, stage.loads, monitor)

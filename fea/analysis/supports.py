@@ -20,7 +20,7 @@ def supports_of(model: Model, name: str, key: str, table: SupportTable) -> list[
             return [_rigid_face(model, name, key, table)]
         nodes = select_nodes(mesh, table.on)
         faces = [select(mesh, [selector], surface=True) for selector in table.on if table.symmetry]
-        holds: list[Support] = [Hold(name, mesh.nodes(face), _normal(mesh, face)) for face in faces]
+        holds: list[Support] = [Hold(name, mesh.nodes(face), _normal(mesh, face), is_mirror=True) for face in faces]
     with blame(f"{key}.displacement"):
         return holds + [
             Hold(name, nodes, np.eye(mesh.dim)["xyz".index(axis)], each(mesh.points[nodes]))

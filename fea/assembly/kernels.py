@@ -76,7 +76,10 @@ def field_gradient(gradients: Floats, slots: Ints, nodes: Ints, values: Floats, 
 
 @kernel
 def divergence(gradients: Floats, slots: Ints, weights: Floats, tests: Floats, stress: Floats, out: Floats) -> None:
-    """Add ∫ test · stress : ∇v to `out` (cells, nodes, tests, dim). `tests` is (points, tests), `stress` (cells, points, 9)."""
+    """Add ∫ test · stress : ∇v to `out` (cells, nodes, tests, dim).
+
+    `tests` is (points, tests), and `stress` (cells, points, 9).
+    """
     for cell in prange(len(weights)):
         for q in range(weights.shape[1]):
             for n in range(gradients.shape[3]):
@@ -91,7 +94,7 @@ def divergence(gradients: Floats, slots: Ints, weights: Floats, tests: Floats, s
 
 @dense_kernel
 def stiffness(gradients: Floats, slots: Ints, weights: Floats, tangent: Floats, out: Floats) -> None:
-    """Fill `out` (cells, nodes, nodes, dim * dim) with ∫ ∇v : tangent : ∇u; `tangent` is (cells * points or 1, 9, 9)."""
+    """Fill `out` (cells, nodes, nodes, dim * dim) with ∫ ∇v : tangent : ∇u, for a `Response`'s tangent."""
     cells, count, _, size = gradients.shape
     dim = len(slots)
     for cell in prange(cells):

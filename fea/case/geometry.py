@@ -97,14 +97,9 @@ def _existing(folder: Path, name: str) -> Path:
     for path in (folder / Path(each).expanduser() for each in (name, name.replace("\\", "/"))):
         if path.is_file():
             return path.resolve()
-    beside = (
-        sorted(each.name for each in path.parent.iterdir() if each.suffix.lower() == path.suffix.lower())
-        if path.parent.is_dir()
-        else []
-    )
-    raise InputError(
-        f'there is no file "{name}"; a path starts from the folder of the case file. {suggest(path.name, beside) if beside else ""}'.strip()
-    )
+    beside = sorted(each.name for each in path.parent.glob("*") if each.suffix.lower() == path.suffix.lower())
+    offer = f" {suggest(path.name, beside)}" if beside else ""
+    raise InputError(f'there is no file "{name}"; a path starts from the folder of the case file.{offer}')
 
 
 def _unit(unit: object, context: Context, what: str) -> float:

@@ -37,7 +37,8 @@ def examine(terminal: Terminal) -> None:
         Finding("pictures", not pictures, pictures or "drawn with no display", libraries),
         _tried(
             "PARDISO (optional)",
-            "from fea.linalg import pardiso; assert pardiso.is_available(), 'not in use, so large solves are slower'; print('in use')",
+            "from fea.linalg import pardiso; "
+            "assert pardiso.is_available(), 'not in use, so large solves are slower'; print('in use')",
             "on x86-64: pip install pypardiso, and unset FEA_NO_PARDISO",
         ),
         Finding(

@@ -33,7 +33,7 @@ class Rules:
 
 RULES = {
     2: Rules(1000, 0.25, 0.125, 0.01, 0.005, 48, 0.25, 2.3),
-    3: Rules(500, 1.5, 0.5, 0.15, 0.04, 16, 0.6, 4.7),
+    3: Rules(500, 1.5, 0.5, 0.15, 0.04, 24, 0.5, 4.7),
 }
 _EDGE_CELLS = 900
 """Singular edges share at most this many cell lengths: along thin layers they are long, and matter less."""

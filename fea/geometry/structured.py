@@ -10,7 +10,7 @@ import gmsh
 import numpy as np
 
 from ..arrays import Floats
-from .session import boundary, tags
+from .session import boundary, set_options, tags
 from .survey import Survey
 
 Family = dict[int, int]
@@ -162,6 +162,7 @@ def cell_count(dim: int, divisions: list[Division]) -> float:
 
 
 def apply_divisions(divisions: list[Division]) -> None:
+    set_options({"Mesh.MeshSizeFromCurvature": 0, "Mesh.LcIntegrationPrecision": 1e-9})
     for division in divisions:
         count, law, coefficient = division.spacing()
         for curve, sign in division.family.items():

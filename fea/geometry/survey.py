@@ -38,6 +38,8 @@ class Survey:
     @classmethod
     def take(cls, geometry: Geometry, dim: int, physics: Physics) -> "Survey":
         set_options({"Mesh.MeshSizeFromCurvature": 12, "Mesh.MeshSizeExtendFromBoundary": 0, "Mesh.ElementOrder": 1})
+        # At gmsh's own precision, noise in the curvature of an ellipse or spline costs minutes.
+        set_options({"Mesh.LcIntegrationPrecision": 1e-3})
         gmsh.model.mesh.generate(dim)
         named = named_entities() | {_own_name(entity): [entity] for entity in gmsh.model.getEntities()}
         mesh, _ = build_mesh(*extract(named, geometry.unit), dim)
@@ -142,7 +144,8 @@ class Survey:
                 normals.append(_normals(self.points[block.corners[:, : self.dim]]))
                 centres.append(self.points[block.corners].mean(axis=1))
         order = np.argsort(np.concatenate(ridges))
-        key, facet, normal, centre = (np.concatenate(column)[order] for column in (ridges, ids, normals, centres))
+        key, facet = np.concatenate(ridges)[order], np.concatenate(ids)[order]
+        normal, centre = np.concatenate(normals)[order], np.concatenate(centres)[order]
         a = np.flatnonzero(key[:-1] == key[1:])
         b = a + 1
         material = self._marks(self.physics.materials, self.dim)[facet // SLOTS * SLOTS]

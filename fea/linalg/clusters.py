@@ -6,13 +6,14 @@ from scipy import sparse
 from ..arrays import Floats, Ints
 from ..mesh.bodies import components
 from ..mesh.mesh import Mesh
+from ..mesh.quality import quality
 from .direct import Factors
 from .system import System
 
 _CLOSE = 0.35
 """Two nodes of a cell are close if they are nearer than this share of the spacing along its longest edge."""
-_LEAST_SHARE = 0.02
-"""A few slivers do not slow the iteration, so clusters are used only where they hold this share of the nodes."""
+_SLIVER = 0.2
+"""All nodes of a simplex of lower quality than this go together, even if no two are close."""
 
 
 def cluster_labels(mesh: Mesh) -> Ints:
@@ -28,9 +29,11 @@ def cluster_labels(mesh: Mesh) -> Ints:
                 ((coordinates[:, first] - coordinates[:, second]) ** 2).sum(axis=-1) < _CLOSE**2 * spacing
             )
             links.append(np.column_stack([block.nodes[cell, first[pair]], block.nodes[cell, second[pair]]]))
+            if whole.kind.is_simplex:
+                slivers = block.nodes[quality(mesh.points, block) < _SLIVER]
+                links.append(np.column_stack([slivers[:, 1:].ravel(), slivers[:, :-1].ravel()]))
     labels = components(len(mesh.points), np.vstack(links))
-    is_clustered = np.bincount(labels)[labels] > 1
-    return np.where(is_clustered & (is_clustered.mean() > _LEAST_SHARE), labels, -1)
+    return np.where(np.bincount(labels)[labels] > 1, labels, -1)
 
 
 class Clusters:

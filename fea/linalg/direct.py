@@ -62,4 +62,5 @@ def is_affordable(size: int, dim: int) -> bool:
 
 def memory_needed(size: int, dim: int) -> float:
     """Bytes, roughly, for a bulky model of quadratic cells."""
-    return (400 * size ** (4 / 3) if dim == 3 else 150 * size * np.log2(size)) * (1 if pardiso.is_available() else 3)
+    with_pardiso = float(400 * size ** (4 / 3) if dim == 3 else 150 * size * np.log2(size))
+    return with_pardiso if pardiso.is_available() else 3 * with_pardiso

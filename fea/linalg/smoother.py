@@ -64,7 +64,8 @@ class Smoother:
         """Of the Jacobi-preconditioned stiffness, by a few steps of Lanczos' method."""
         current = np.random.default_rng(0).standard_normal(len(scale)) / scale
         previous = np.zeros_like(current)
-        diagonal, beside = [], []
+        diagonal: list[float] = []
+        beside: list[float] = []
         for _ in range(12):
             direction = self._jacobi(current)
             length = np.sqrt(abs(current @ direction))
@@ -72,7 +73,7 @@ class Smoother:
                 break
             current, direction = current / length, direction / length
             product = self._times(direction)
-            diagonal.append(product @ direction)
+            diagonal.append(float(product @ direction))
             beside.append(length)
             previous, current = current, product - diagonal[-1] * current - length * previous
         return float(eigvalsh_tridiagonal(diagonal, beside[1:])[-1])

@@ -27,7 +27,7 @@ class LinearElastic:
 
     @cached_property
     def tangent(self) -> Floats:
-        return self.bulk_modulus * VOLUMETRIC + 2 * self.shear_modulus * DEVIATORIC
+        return np.asarray(self.bulk_modulus * VOLUMETRIC + 2 * self.shear_modulus * DEVIATORIC)
 
     def respond(self, stimulus: Stimulus) -> Response:
         gradient = stimulus.gradient.reshape(-1, 9)
@@ -58,7 +58,9 @@ class PlaneStress(LinearElastic):
     @cached_property
     def tangent(self) -> Floats:
         plane = np.outer([1, 1, 0], [1, 1, 0]).ravel()
-        return 2 * self.shear_modulus * (SYMMETRIC + self._contraction * VOLUMETRIC) * np.outer(plane, plane)
+        return np.asarray(
+            2 * self.shear_modulus * (SYMMETRIC + self._contraction * VOLUMETRIC) * np.outer(plane, plane)
+        )
 
     def thinning(self, stimulus: Stimulus) -> Floats:
         return -self._contraction * (stimulus.gradient[:, 0, 0] + stimulus.gradient[:, 1, 1])

@@ -105,6 +105,8 @@ def _named_sides(mesh: Mesh, dim: int, elements: Sequence[Elements]) -> list[tup
     """Named faces, edges or points. Those that touch no cell are strays, and are left out."""
     if not elements:
         return []
+    keys: Ints
+    ids: Ints
     if dim == 0:
         keys = ids = np.arange(len(mesh.points))
     else:

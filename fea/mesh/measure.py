@@ -58,7 +58,7 @@ def samples(mesh: Mesh, place: Place, space: Space | None = None) -> Iterator[Sa
         for block in whole.chunks(2048):
             positions = shapes @ mesh.points[block.nodes]
             tangents = jacobians(mesh.points, block, reference)
-            normals = np.zeros_like(positions)
+            normals: Floats = np.zeros_like(positions)
             if place.dim == mesh.dim:
                 sizes = determinants(tangents)
             elif place.dim == mesh.dim - 1:

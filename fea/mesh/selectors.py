@@ -22,7 +22,7 @@ class Planes:
     offsets: tuple[float, ...]
 
     def heights(self, points: Floats) -> Floats:
-        return points @ np.array(self.normals).T - np.array(self.offsets)
+        return np.asarray(points @ np.array(self.normals).T - np.array(self.offsets))
 
     def distance(self, points: Floats) -> Floats:
         return np.asarray(np.linalg.norm(self.heights(points), axis=-1))
@@ -94,7 +94,7 @@ def _select(mesh: Mesh, selector: Selector, surface: bool) -> Place:
         return mesh.sets.get(selector) or mesh.region()
     near = _near(mesh, selector)
     if isinstance(selector, Point):
-        return Place(0, selector.distance(mesh.points).argmin(keepdims=True))
+        return Place(0, np.array([selector.distance(mesh.points).argmin()]))
     if isinstance(selector, Box) and not surface and len((cells := _within(mesh, mesh.region(), near)).ids):
         return cells
     if len((faces := _within(mesh, mesh.boundary, near)).ids):

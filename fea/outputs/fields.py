@@ -49,7 +49,7 @@ def _component(index: int, values: Floats) -> Floats:
 
 def _vector(source: str, kind: kinds.Kind) -> dict[str, Field]:
     fields = {f"{source}.{axis}": Field(source, kind, partial(_component, i)) for i, axis in enumerate("xyz")}
-    return fields | {f"{source}.magnitude": Field(source, kind, partial(np.linalg.norm, axis=-1))}
+    return fields | {f"{source}.magnitude": Field(source, kind, lambda each: np.asarray(np.linalg.norm(each, axis=-1)))}
 
 
 def _tensor(source: str, kind: kinds.Kind) -> dict[str, Field]:

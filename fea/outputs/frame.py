@@ -42,7 +42,7 @@ class SplitMesh:
     def nodes_of(self, cells: Ints) -> Ints:
         """For cells of one kind: (cells, nodes)."""
         block = next(block for block in self.mesh.blocks if cells[0] <= block.cells[-1])
-        return block.nodes[cells - block.cells[0]]
+        return np.asarray(block.nodes[cells - block.cells[0]])
 
 
 @dataclass(frozen=True, eq=False)

@@ -60,7 +60,9 @@ def _topology(file: h5py.File) -> tuple[str, h5py.Dataset]:
 
 def _point_at(parent: xml.Element, dataset: h5py.Dataset) -> None:
     number = "Float" if dataset.dtype.kind == "f" else "Int"
-    shape = " ".join(map(str, dataset.shape))
+    # VTK takes a matrix's components from its last two dimensions.
+    is_matrix = parent.get("AttributeType") == "Matrix"
+    shape = " ".join(map(str, (*dataset.shape, 1) if is_matrix else dataset.shape))
     item = xml.SubElement(
         parent, "DataItem", Format="HDF", NumberType=number, Precision=str(dataset.dtype.itemsize), Dimensions=shape
     )

@@ -92,7 +92,9 @@ def _axes(span: Floats, letters: Sequence[str]) -> list[str]:
     along = np.linalg.norm(span, axis=1) > 1 - 1e-6
     slanted = _span(span * ~along[:, None]).T
     vectors = [np.round(each * np.sign(each[np.abs(each).argmax()]), 3) + 0.0 for each in slanted]
-    return [letters[i] for i in np.flatnonzero(along)] + [f"({', '.join(f'{x:g}' for x in each)})" for each in vectors]
+    return [letters[i] for i in np.flatnonzero(along).tolist()] + [
+        f"({', '.join(f'{x:g}' for x in each)})" for each in vectors
+    ]
 
 
 def refuse_trapped_pressure(model: Model, system: System) -> None:

@@ -24,6 +24,8 @@ class Hold:
     nodes: Ints
     direction: Floats
     values: Floats | float = 0.0
+    is_mirror: bool = False
+    """Whether the nodes lie on a plane of symmetry, whose normal is the direction."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +84,7 @@ def _groups(count: int, holds: Sequence[Hold], wanted: Mask) -> list[tuple[Ints,
         acting[hold.nodes, index] = True
     nodes = np.flatnonzero(acting.any(axis=1) & wanted)
     patterns, which = np.unique(acting[nodes], axis=0, return_inverse=True)
-    return [(nodes[which == i], [holds[j] for j in np.flatnonzero(row)]) for i, row in enumerate(patterns)]
+    return [(nodes[which == i], [holds[j] for j in np.flatnonzero(row).tolist()]) for i, row in enumerate(patterns)]
 
 
 def _values_at(hold: Hold, nodes: Ints, count: int) -> Floats:
@@ -98,7 +100,9 @@ def _solve(rows: Floats, values: Floats, names: Sequence[str], places: Floats) -
     misses = np.abs(rows @ given - values)
     if misses.size and misses.max() > max(_PARALLEL * np.abs(values).max(), 1e-15):
         worst = misses.max(axis=0).argmax()
-        clashing = dict.fromkeys(f'"{names[i]}"' for i in np.flatnonzero(misses[:, worst] > 1e-3 * misses.max()))
+        clashing = dict.fromkeys(
+            f'"{names[i]}"' for i in np.flatnonzero(misses[:, worst] > 1e-3 * misses.max()).tolist()
+        )
         raise InputError(
             f"the supports {' and '.join(clashing)} ask for different displacements at {in_mm(places[worst])}. "
             "Make them agree where they meet, or hold fewer directions."
@@ -122,6 +126,11 @@ def _rigid(mesh: Mesh, space: Space, face: RigidFace, holds: Sequence[Hold]) -> 
         rows.append(hold.direction @ modes[shared])
         values.append(_values_at(hold, face.nodes[shared], len(mesh.points)))
         names += [hold.name] * int(shared.sum())
+        if hold.is_mirror and shared.any():  # the face's mirror image keeps it from tilting about their shared edge
+            in_plane = arms[shared][0] / radius + np.eye(mesh.dim) - np.outer(hold.direction, hold.direction)
+            rows.append(hold.direction @ space.rigid_modes(in_plane))
+            values.append(np.zeros(mesh.dim))
+            names += [hold.name] * mesh.dim
     given, free = _solve(np.vstack(rows), np.concatenate(values)[:, None], names, face.centre[None])
     return modes @ given[:, 0], np.einsum("nim,km->kni", modes, free)
 

@@ -5,7 +5,8 @@ import sys
 PROGRAM = """
 import numpy as np
 from fea.assembly.kernels import field_gradient
-field_gradient(np.zeros((1, 1, 3, 1)), np.zeros((3, 3), int), np.zeros((1, 1), int), np.zeros((1, 3)), np.zeros((1, 1, 9)))
+integers = np.zeros((1, 1), int)
+field_gradient(np.zeros((1, 1, 3, 1)), np.zeros((3, 3), int), integers, np.zeros((1, 3)), np.zeros((1, 1, 9)))
 print(sum(field_gradient.stats.cache_hits.values()))
 """
 

@@ -8,7 +8,10 @@ from support import BAR, output, planned, values
 
 STEEL, PULL = "materials.steel", "steps.pull"
 SOFT = '{ regions = "all", elastic = { young = "1 MPa", poisson = 0.3 } }'
-ISOLATOR = 'geometry={ part = "isolator", length = "40 mm", width = "20 mm", rubber_height = "10 mm", plate_thickness = "5 mm" }'
+ISOLATOR = (
+    'geometry={ part = "isolator", length = "40 mm", width = "20 mm", '
+    'rubber_height = "10 mm", plate_thickness = "5 mm" }'
+)
 FAULTS = [
     (
         [f"{STEEL}.elastic.young=6.2 mm"],

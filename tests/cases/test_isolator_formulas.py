@@ -1,4 +1,4 @@
-"""Against the values worked out by hand for the paper's block of 215 x 105 x 60 mm."""
+"""Against values computed apart from this code for the paper's block of 215 x 105 x 60 mm."""
 
 from pytest import approx
 
@@ -10,9 +10,9 @@ BLOCK = (60, 215 * 105, 6.2)
 def test_settlements():
     assert formulas.free_settlement(25e3, *BLOCK) == approx(10.72, abs=0.005)
     assert formulas.free_settlement(25e3, 60, 22500, 6.2) == approx(10.75, abs=0.005)  # the paper rounds the area
-    assert formulas.large_strain_settlement(25e3, 60, 22500, 6.2) == approx(9.025, abs=0.0005)
-    assert formulas.large_strain_settlement(25e3, 60, 22500, 6.2, stiffening=2) == approx(4.91, abs=0.005)
-    assert formulas.large_strain_load(9.025, 60, 22500, 6.2) == approx(25e3, rel=1e-4)
+    assert formulas.large_strain_settlement(25e3, *BLOCK) == approx(9.025, abs=0.0005)
+    assert formulas.large_strain_settlement(25e3, *BLOCK, stiffening=2) == approx(4.91, abs=0.005)
+    assert formulas.large_strain_load(9.025, *BLOCK) == approx(25e3, rel=1e-4)
 
 
 def test_stiffness():

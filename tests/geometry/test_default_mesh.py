@@ -46,7 +46,9 @@ def test_thin_bonded_discs(cells):
     found = values(
         ISOLATOR,
         "space=axisymmetric",
-        'geometry={ part = "isolator", length = "100 mm", rubber_height = "3 mm", plate_thickness = "9 mm", layers = 3, shim_thickness = "2 mm" }',
+        'geometry={ part = "isolator", length = "100 mm", rubber_height = "3 mm", plate_thickness = "9 mm" }',
+        "geometry.layers=3",
+        "geometry.shim_thickness=2 mm",
         f"mesh.cells={cells}",
         "materials.rubber.elastic.poisson=0.4999",
         "materials.steel.elastic.young=1e6 GPa",
@@ -73,7 +75,8 @@ def test_a_thin_cantilever(cells):
 def test_a_hollow_sphere(tmp_path):
     found = scripted(
         tmp_path,
-        "occ.intersect(occ.cut([(3, occ.addSphere(0, 0, 0, 40))], [(3, occ.addSphere(0, 0, 0, 5))])[0], [(3, occ.addBox(0, 0, 0, 50, 50, 50))])",
+        "occ.intersect(occ.cut([(3, occ.addSphere(0, 0, 0, 40))], [(3, occ.addSphere(0, 0, 0, 5))])[0], "
+        "[(3, occ.addBox(0, 0, 0, 50, 50, 50))])",
         'steps.s.supports.m={ on = [{ x = "0 m" }, { y = "0 m" }, { z = "0 m" }], symmetry = true }',
         'steps.s.loads.p={ on = { box = [["0 m", "0 m", "0 m"], ["5 mm", "5 mm", "5 mm"]] }, pressure = "100 MPa" }',
         output("bore", "displacement.x", at='["5 mm", "0 mm", "0 mm"]', unit="mm"),
