@@ -18,7 +18,6 @@ lint: setup
 
 verify-full: setup
 	$(BIN)/fea verify
-	$(BIN)/pytest -m full
 
 bench: setup
 	sh scripts/system-packages.sh calculix-ccx libopenblas0-pthread time

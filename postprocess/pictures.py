@@ -64,6 +64,9 @@ class Artist:
         if self._mesh.dim == 3:
             with self._picture(step, f"Von Mises stress, cut open at the middle; {shape}."):
                 self._cut(moved, fields["von_mises"])
+        elif near := _around_peak(moved, every, fields["von_mises"]):
+            with self._picture(step, f"Von Mises stress around its peak; {shape}."):
+                self._contours(moved, near, fields["von_mises"], "Von Mises", PRESSURES)
         for name, faces in zip(self._names, self._faces, strict=True):
             if 1 < len(self._names) <= _MOST_MATERIALS:
                 with self._picture(step, f"Von Mises stress in “{name}” alone; {shape}."):
@@ -83,7 +86,7 @@ class Artist:
             plotter.view_xy()
         else:
             plotter.view_vector((-0.8, 1.3, -0.75) if from_below else (0.8, -1.3, 0.75), viewup=(0, 0, 1))
-        plotter.camera.tight(padding=0.3, adjust_render_window=False) if self._mesh.dim == 2 else plotter.camera.zoom(
+        plotter.camera.tight(padding=0.4, adjust_render_window=False) if self._mesh.dim == 2 else plotter.camera.zoom(
             1.1
         )
         plotter.camera.SetWindowCenter(0, -0.1 if len(plotter.scalar_bars) else 0)
@@ -170,7 +173,7 @@ class Artist:
         half = shell.clip(normal=(0, -1, 0), origin=origin).merge(
             grid.slice(normal="y", origin=origin), merge_points=False
         )
-        self._colour(half, half["values"], "Von Mises", PRESSURES, is_detail=True)
+        self._colour(half, half["values"], "Von Mises", PRESSURES, is_detail=False)
 
     def _colour(self, surface: Any, shown: Floats, title: str, units: dict[str, float], is_detail: bool) -> None:
         unit, size = fitting_unit(float(np.abs(shown).max()), units)
@@ -197,7 +200,7 @@ class Artist:
         bar = self._plotter.add_scalar_bar(
             f"{title}, {unit}\n",
             position_x=0.22,
-            position_y=0.03,
+            position_y=0.05,
             width=0.62,
             height=0.11,
             fmt="%.3g" if 0.05 * abs(high) < high - low and high < 1000 else "%.5g",
@@ -223,6 +226,14 @@ class Artist:
         )
         if edges.n_cells:
             self._plotter.add_mesh(edges, color=colour, line_width=width, lighting=False)
+
+
+def _around_peak(points: Floats, cells: Sequence[Block], values: Floats) -> list[Block]:
+    """The cells near the greatest value, if it falls off too quickly to be seen in the whole picture."""
+    distances = np.linalg.norm(points - points[values.argmax()], axis=1)
+    reach = 5 * np.median(distances[values >= values.max() / 2])
+    near = [block[distances[block.nodes].min(axis=1) <= reach] for block in cells]
+    return [block for block in near if len(block)] if 0 < reach < 0.15 * distances.max() else []
 
 
 def _behind_edges(actor: Any) -> None:

@@ -68,7 +68,7 @@ class Smoother:
         beside: list[float] = []
         for _ in range(12):
             direction = self._jacobi(current)
-            length = np.sqrt(abs(current @ direction))
+            length = float(np.sqrt(abs(current @ direction)))
             if diagonal and length < 1e-10:
                 break
             current, direction = current / length, direction / length
