@@ -21,7 +21,7 @@ def compare(plan: Plan, outcome: Outcome) -> list[Comparison]:
     model, mesh, part = plan.model, plan.model.mesh, plan.case.source.parameters
     if plan.case.tables.geometry.get("part") != "isolator" or mesh.dim != 3:
         return [Comparison("Isolator formulas", "", note='They need the part "isolator", in 3D.')]
-    equilibrium, top = outcome.last.equilibrium, nodal_weights(mesh, mesh.sets["top"])
+    equilibrium, top = outcome.required().equilibrium, nodal_weights(mesh, mesh.sets["top"])
     displacements = 1e3 * model.layout.displacements(equilibrium.state.solution)
     settlement = -float(top @ displacements[:, 2] / top.sum())
     load = float(equilibrium.reactions[mesh.nodes(mesh.sets["base"]), 2].sum())

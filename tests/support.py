@@ -67,6 +67,7 @@ def planned(text, *settings, folder=Path(), monitor=None):
 def values(text, *settings, folder=Path(), monitor=None):
     monitor = monitor or Monitor()
     outcome = solve(planned(text, *settings, folder=folder, monitor=monitor), monitor)
+    outcome.required()
     return {name: entry["value"] for name, entry in outcome.outputs.items()}
 
 

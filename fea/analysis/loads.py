@@ -15,10 +15,19 @@ from ..mesh.selectors import EVERYTHING, TOLERANCE, Box, Point, Where, noun, sel
 from ..monitor import Monitor
 from ..steps.model import Model
 from ..terms import loads
+from ..terms.follower import FollowerPressure
 
 
-def forces_of(model: Model, key: str, table: LoadTable, monitor: Monitor) -> tuple[Place, Floats]:
-    """Where a load acts, and its nodal forces."""
+def load_of(model: Model, key: str, table: LoadTable, monitor: Monitor) -> tuple[Place, Floats, list[loads.Load]]:
+    """Where a load acts, its nodal forces on the model at rest, and its terms."""
+    place, forces = _forces_of(model, key, table, monitor)
+    if not (table.pressure and table.follow and model.is_large_strain):
+        return place, forces, [loads.DeadLoad(forces)]
+    others = forces - loads.pressure(model.mesh, model.space, place, table.pressure)
+    return place, forces, [loads.DeadLoad(others), FollowerPressure(model.mesh, model.space, place, table.pressure)]
+
+
+def _forces_of(model: Model, key: str, table: LoadTable, monitor: Monitor) -> tuple[Place, Floats]:
     mesh, space, where = model.mesh, model.space, table.on or (EVERYTHING,)
     with blame(f"{key}.on"):
         if table.acts_on_mass:

@@ -8,6 +8,9 @@ from ..errors import InputError
 from ..mesh.mesh import Mesh, Place
 from ..mesh.selectors import select, select_nodes
 from ..results.history import Mark
+from ..steps.model import Model
+from ..terms.joints.contact import Contact
+from ..terms.joints.mortar import Face
 
 _NO_ARROWS = np.zeros((0, 3))
 
@@ -37,6 +40,16 @@ def load_mark(mesh: Mesh, name: str, place: Place, forces: Floats) -> Mark:
     nodes = nodes[sizes[nodes] > 1e-9 * sizes.max()]
     nodes = nodes[_spread_out(mesh.points[nodes], 24 if place.dim > 1 else 9)]
     return Mark(name, "load", place, in_3d(mesh.points[nodes]), in_3d(forces[nodes] / sizes[nodes, None]))
+
+
+def joint_marks(model: Model) -> list[Mark]:
+    marks = []
+    for key, joint in model.joints.items():
+        role, _, name = key.partition("s.")
+        other = joint.opponent if isinstance(joint, Contact) else joint.master
+        places = [joint.slave.place.ids, *([other.place.ids] if isinstance(other, Face) else [])]
+        marks.append(Mark(name, role, Place(joint.slave.place.dim, np.concatenate(places)), _NO_ARROWS, _NO_ARROWS))
+    return marks
 
 
 def _spread_out(points: Floats, count: int) -> Ints:

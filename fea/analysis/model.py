@@ -12,6 +12,7 @@ from ..errors import InputError, blame
 from ..geometry.mesher import make_mesh
 from ..geometry.request import LocalSize, Physics, Settings
 from ..materials.law import is_rubbery, poisson_ratio
+from ..materials.log_strain import LogStrain
 from ..mesh.bodies import describe
 from ..mesh.mesh import SLOTS, Mesh
 from ..mesh.selectors import check_name, select_cells
@@ -31,8 +32,10 @@ def mesh_of(case: Case, monitor: Monitor, check_names: bool = True) -> Mesh:
     physics = Physics(
         [each.regions for each in materials],
         [each.regions for each in materials if is_rubbery(each.law)],
-        [each.on for each in supports if each.rigid or len(each.given(case.space.dim)) == case.space.dim],
+        [each.on for each in supports if each.rigid or len(each.given(case.space.dim)) == case.space.dim]
+ + [side for tie in case.tables.ties.values() for side in tie.between],
         [each.on for each in supports if each.symmetry],
+        case.is_large_strain,
     )
 
     def check(names: Collection[str]) -> None:
@@ -67,7 +70,8 @@ def model_of(case: Case, mesh: Mesh, monitor: Monitor) -> Model:
                     f'"{list(materials)[other]}" and "{name}". Take them out of the regions of one.'
                 )
         owners[cells] = len(materials)
-        materials[name] = Material(region, table.law, _is_mixed(case, name, table, monitor), table.density)
+        law = LogStrain(table.law) if case.is_large_strain and not table.law.is_large_strain else table.law
+        materials[name] = Material(region, law, _is_mixed(case, name, table, monitor), table.density)
     if len(bare := np.flatnonzero(owners < 0)):
         raise InputError(
             f"the {len(bare)} cells {_of(mesh, bare)} have no material. Add them to the regions of one.", "materials"
@@ -93,4 +97,6 @@ def _is_mixed(case: Case, name: str, table: MaterialTable, monitor: Monitor) -> 
             f'Displacement elements are too stiff for "{name}", whose Poisson\'s ratio is {poisson_ratio(law):.6g}. '
             'Set mesh.formulation to "auto".'
         )
-    return formulation == "mixed" or (formulation == "auto" and is_rubbery(law))
+    elif formulation == "displacement" and law.flows:
+        monitor.warn(f'Displacement elements can lock where "{name}" flows. Set mesh.formulation to "auto".')
+    return formulation == "mixed" or (formulation == "auto" and (is_rubbery(law) or law.flows))

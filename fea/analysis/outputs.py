@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
 from ..case.outputs import OutputTable
-from ..errors import blame
-from ..mesh.measure import centroid
+from ..errors import InputError, blame
+from ..mesh.measure import nodal_weights
 from ..mesh.mesh import SLOTS
 from ..mesh.selectors import EVERYTHING, select, select_cells, select_nodes
 from ..monitor import Monitor
 from ..outputs import probes
 from ..outputs.frame import SplitMesh
+from ..steps.model import Model
+from ..terms.joints.mortar import Face
 
 
 def probe_of(split: SplitMesh, name: str, table: OutputTable, monitor: Monitor) -> probes.Probe:
@@ -27,6 +28,8 @@ def probe_of(split: SplitMesh, name: str, table: OutputTable, monitor: Monitor) 
         monitor.warn(f"{key} {message}")
 
     with blame(f"{key}.{'at' if table.at else 'along' if table.along else 'on'}"):
+        if field.source.startswith("contact"):
+            _require_joint(split.model, table)
         if table.position:
             at = probes.at_points(split, field, np.array([table.position]), within, warn)
             return lambda frame: np.asarray(at(frame)[0])
@@ -37,19 +40,32 @@ def probe_of(split: SplitMesh, name: str, table: OutputTable, monitor: Monitor) 
             return probes.along_line(line, table.reduce) if table.reduce else line
         if field.source == "energy":
             return probes.energy(field, select_cells(mesh, where))
+        if field.source in ("contact_force", "contact_area"):
+            return probes.contact_total(field, select_nodes(mesh, where))
         if field.is_total:
-            about = np.array(table.about or (0.0,) * mesh.dim)
+            nodes = select_nodes(mesh, where)
+            weights = np.ones(len(nodes))
             if field.source == "reaction_moment" and not table.about:
-                about = centroid(mesh, select(mesh, where, surface=True))
-            return probes.reaction(split, field, select_nodes(mesh, where), about)
+                weights = nodal_weights(mesh, select(mesh, where, surface=True))[nodes]
+            return probes.reaction(split, field, nodes, np.array(table.about) if table.about else None, weights)
         if table.reduce in ("max", "min"):
             return probes.extreme(split, field, select(mesh, where), table.reduce, within)
         return probes.mean(split, field, select(mesh, where), within, warn)
 
 
-def entry_of(table: OutputTable, reading: Floats) -> dict[str, Any]:
+def _require_joint(model: Model, table: OutputTable) -> None:
+    if not (model.joints if table.definition.source == "contact_force" else model.contacts):
+        raise InputError(f"{table.field} needs a contact. Add one under [contacts.NAME].")
+    faces = [joint.slave for joint in model.joints.values()] + [tie.master for tie in model.ties]
+    faces += [contact.opponent for contact in model.contacts if isinstance(contact.opponent, Face)]
+    nodes = np.concatenate([model.mesh.nodes(face.place) for face in faces])
+    if not (table.position or table.along or (table.on and np.isin(select_nodes(model.mesh, table.on), nodes).all())):
+        raise InputError(f"{table.field} is known only on the faces of a contact. Name one of them with `on`.")
+
+
+def entry_of(table: OutputTable, value: float | list[float]) -> dict[str, Any]:
     """As the JSON holds it."""
-    entry: dict[str, Any] = {"value": (reading / table.unit_size + 0.0).tolist(), "unit": table.unit}
+    entry: dict[str, Any] = {"value": value, "unit": table.unit}
     if table.along and not table.reduce:
         entry["distance"] = {
             "value": np.linspace(0, 1e3 * math.dist(*table.along), table.points).tolist(),

@@ -1,22 +1,25 @@
 """Everything that can be settled, and so refused, before the first solve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from ..arrays import Sparse
 from ..case.schema import Case, Step
 from ..errors import blame
 from ..geometry.budget import require_memory
-from ..linalg.system import Freedoms
 from ..monitor import Monitor
 from ..outputs.frame import SplitMesh
 from ..outputs.probes import Probe
 from ..results.history import Mark
+from ..steps.incremental import Goal
 from ..steps.model import Model
-from ..steps.restraint import refuse_free_bodies
+from ..steps.restraint import RigidMotions
 from ..steps.supports import freedoms
-from ..terms.loads import DeadLoad
-from ..terms.term import Term
-from .loads import forces_of
-from .marks import load_mark, support_mark
+from ..terms.joints.contact import Contact, Status
+from .joints import with_joints
+from .loads import load_of
+from .marks import joint_marks, load_mark, support_mark
 from .model import mesh_of, model_of
 from .outputs import probe_of
 from .supports import supports_of
@@ -27,10 +30,8 @@ class Stage:
     """A step, on the mesh."""
 
     step: Step
-    freedoms: Freedoms
-    loads: list[Term]
+    goal: Goal
     marks: list[Mark]
-    probes: dict[str, Probe]
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class Plan:
     model: Model
     split: SplitMesh
     stages: list[Stage]
+    probes: dict[str, Probe]
 
     @property
     def size(self) -> dict[str, int]:
@@ -51,27 +53,36 @@ def plan(case: Case, monitor: Monitor) -> Plan:
         mesh = mesh_of(case, monitor)
         with monitor.phase("check"):
             require_memory(mesh.points.size, mesh.dim, "geometry")
-            model = model_of(case, mesh, monitor)
+            model = with_joints(case, model_of(case, mesh, monitor))
             split = SplitMesh.of(model)
             _warn_of_assumed_thickness(case, monitor)
-            return Plan(case, model, split, [_stage(case, step, split, monitor) for step in case.steps])
+            probes = {name: probe_of(split, name, table, monitor) for name, table in case.tables.outputs.items()}
+            holding = [*(tie.holding() for tie in model.ties), *map(_holding_if_closed, model.contacts)]
+            return Plan(case, model, split, [_stage(case, step, model, holding, monitor) for step in case.steps], probes)
 
 
-def _stage(case: Case, step: Step, split: SplitMesh, monitor: Monitor) -> Stage:
-    model = split.model
+def _holding_if_closed(contact: Contact) -> Sparse:
+    link = contact.at_rest()
+    closed = Status.STICK if contact.friction else Status.SLIP
+    return contact.holding(replace(link, status=np.where(link.pairing.is_paired, closed, Status.OPEN)))
+
+
+def _stage(case: Case, step: Step, model: Model, holding: list[Sparse], monitor: Monitor) -> Stage:
+    mesh = model.mesh
     supports = [each for name, (key, table) in step.supports.items() for each in supports_of(model, name, key, table)]
-    loads = {name: forces_of(model, key, table, monitor) for name, (key, table) in step.loads.items()}
-    probes = {
-        name: probe_of(split, name, table, monitor)
-        for name, table in case.tables.outputs.items()
-        if (table.step or case.steps[-1].name) == step.name
-    }
+    loads = {name: load_of(model, key, table, monitor) for name, (key, table) in step.loads.items()}
     with blame(step.key):
-        allowed = freedoms(model.mesh, model.space, supports)
-        refuse_free_bodies(model.mesh, model.space, allowed)
-    marks = [support_mark(model.mesh, name, table) for name, (_, table) in step.supports.items()]
-    marks += [load_mark(model.mesh, name, *load) for name, load in loads.items()]
-    return Stage(step, allowed, [DeadLoad(forces) for _, forces in loads.values()], marks, probes)
+        restraints = freedoms(mesh, model.space, supports)
+        RigidMotions(mesh, model.space, restraints).refuse_loose(holding)
+    poses = {
+        joint: motion.pose(shape)
+        for name, (_, motion) in step.motions.items()
+        if (shape := case.tables.contacts[name].rigid) and isinstance(joint := model.joints[f"contacts.{name}"], Contact)
+    }
+    marks = [support_mark(mesh, name, table) for name, (_, table) in step.supports.items()]
+    marks += [load_mark(mesh, name, place, forces) for name, (place, forces, _) in loads.items()]
+    terms = [term for _, _, each in loads.values() for term in each]
+    return Stage(step, Goal(restraints, terms, poses, step.increments), marks + joint_marks(model))
 
 
 def _warn_of_assumed_thickness(case: Case, monitor: Monitor) -> None:

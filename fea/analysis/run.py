@@ -18,40 +18,38 @@ from .plan import Plan, plan
 from .solve import Outcome, solve
 from .summary import SUMMARY, summary
 
+_HISTORY = "history"
+
 
 def run(case: Case, out: Path, monitor: Monitor, with_report: bool = True) -> dict[str, Any]:
-    """Gives the summary. An earlier result in `out` stays until this one is whole."""
-    curves = tables.file_names(name for name, each in case.tables.outputs.items() if each.along and not each.reduce)
-    folder.refuse_overwrite(
-        out, {SUMMARY, LAST_STATE, INDEX, history.HISTORY, folder.REPORT, folder.MANIFEST, *curves.values()}
-    )
+    """Gives the summary. An earlier result in `out` stays until this one is whole.
+
+    A nonlinear step that stops short still leaves its converged increments; if none converged, it raises.
+    """
+    outputs = case.tables.outputs
+    history_file, *files = tables.file_names([_HISTORY, *(name for name, each in outputs.items() if each.is_curve)])
+    folder.refuse_overwrite(out, {SUMMARY, LAST_STATE, INDEX, history.HISTORY, folder.REPORT, folder.MANIFEST, history_file, *files})
     planned = plan(case, monitor)
     with folder.replacing(out) as staging:
         outcome = _solve_into(staging, planned, monitor)
+        if outcome.failure and not outcome.steps:
+            raise outcome.failure
+        assert outcome.last
         with monitor.phase("write"):
             write_index(staging)
-            write_vtu(
-                staging / LAST_STATE,
-                planned.split.mesh,
-                outcome.last.stored(),
-                {"material": planned.model.cell_materials},
-            )
-            for name, file_name in curves.items():
-                _write_curve(staging / file_name, name, outcome.outputs[name])
-
-        def write_summary() -> dict[str, Any]:
-            result = summary(outcome.outputs, planned.size, monitor)
-            if case.tables.formulas:
-                result["comparisons"] = comparisons
-            (staging / SUMMARY).write_text(json.dumps(result, indent=1, allow_nan=False) + "\n", "utf-8")
-            return result
-
-        formulas = case.tables.formulas
-        comparisons = [asdict(row) for row in plugins.load("formulas", formulas)(planned, outcome)] if formulas else []
-        write_summary()
+            write_vtu(staging / LAST_STATE, planned.split.mesh, outcome.last.stored(), {"material": planned.model.cell_materials})
+            for name, file in zip((name for name, each in outputs.items() if each.is_curve), files, strict=True):
+                if entry := outcome.outputs.get(name):
+                    distance = entry["distance"]
+                    tables.write_columns(staging / file, [("distance", distance["unit"], distance["value"]), (name, entry["unit"], entry["value"])])
+            if outcome.histories:
+                columns = [(name, outputs[name].unit, values) for name, values in outcome.histories.items()]
+                tables.write_columns(staging / history_file, [("time", "", outcome.times), *columns])
+        extras = _extras(planned, outcome)
+        _write_summary(staging, summary(outcome.outputs, planned.size, monitor) | extras)
         if with_report:
             _report(staging, monitor)
-        return write_summary()
+        return _write_summary(staging, summary(outcome.outputs, planned.size, monitor) | extras)
 
 
 def _solve_into(staging: Path, planned: Plan, monitor: Monitor) -> Outcome:
@@ -60,9 +58,9 @@ def _solve_into(staging: Path, planned: Plan, monitor: Monitor) -> Outcome:
         for index, stage in enumerate(planned.stages):
             writer.add_marks(index, stage.marks)
 
-        def store(step: int, frame: Frame) -> None:
+        def store(step: int, time: float, frame: Frame) -> None:
             with monitor.phase("write"):
-                writer.add_frame(step, step + 1.0, frame.stored())
+                writer.add_frame(step, time, frame.stored())
 
         outcome = solve(planned, monitor, store)
         writer.add_record(_record(planned, outcome))
@@ -77,15 +75,28 @@ def _record(planned: Plan, outcome: Outcome) -> dict[str, Any]:
         "title": case.tables.title or case.name,
         "document": json.loads(json.dumps(case.document, default=str)),
         "space": case.space.name,
+        "is_large_strain": model.is_large_strain,
         "materials": [{"name": name, "is_mixed": each.is_mixed} for name, each in model.materials.items()],
         "steps": outcome.steps,
     }
 
 
-def _write_curve(path: Path, name: str, entry: Mapping[str, Any]) -> None:
-    distance = entry["distance"]
-    heading = f"{name} ({entry['unit']})" if entry["unit"] else name
-    tables.write_columns(path, [(f"distance ({distance['unit']})", distance["value"]), (heading, entry["value"])])
+def _extras(planned: Plan, outcome: Outcome) -> dict[str, Any]:
+    """The keys of the summary that only some runs have."""
+    tables, extras = planned.case.tables, dict[str, Any]()
+    if outcome.histories:
+        series = {name: {"value": values, "unit": tables.outputs[name].unit} for name, values in outcome.histories.items()}
+        extras["history"] = {"time": outcome.times, "outputs": series}
+    if failure := outcome.failure:
+        extras |= {"status": "not_converged", "message": str(failure), "file": failure.file, "key": failure.key}
+    elif tables.formulas:
+        extras["comparisons"] = [asdict(row) for row in plugins.load("formulas", tables.formulas)(planned, outcome)]
+    return extras
+
+
+def _write_summary(staging: Path, result: Mapping[str, Any]) -> dict[str, Any]:
+    (staging / SUMMARY).write_text(json.dumps(result, indent=1, allow_nan=False) + "\n", "utf-8")
+    return dict(result)
 
 
 def _report(staging: Path, monitor: Monitor) -> None:

@@ -11,7 +11,7 @@ from ..case.load import load_case
 from ..case.schema import Case
 from ..monitor import Monitor
 from .plan import plan
-from .solve import solve
+from .solve import Outcome, solve
 
 
 @dataclass(frozen=True)
@@ -49,18 +49,25 @@ def studies() -> dict[str, Callable[[], Iterator[Check]]]:
 def expectations(path: str) -> Iterator[Check]:
     """Solve a case, and give a row for each of its outputs that has an `expect`."""
     case = load_case(path)
-    outputs = _solved(case)
+    outputs = _solved(case).outputs
     for name, table in case.tables.outputs.items():
         if expect := table.expect:
             tolerance = expect.atol + expect.rtol * abs(expect.value)
-            yield Check(name, outputs[name], expect.value, table.unit, tolerance, expect.source)
+            yield Check(name, outputs[name]["value"], expect.value, table.unit, tolerance, expect.source)
 
 
 def outputs_of(name: str, settings: Sequence[str] = ()) -> dict[str, Any]:
     """The value of each output of a bundled case, in its unit."""
+    return {key: entry["value"] for key, entry in outcome_of(name, settings).outputs.items()}
+
+
+def outcome_of(name: str, settings: Sequence[str] = ()) -> Outcome:
+    """Of a bundled case, by its name."""
     return _solved(load_case(str(bundled()[name]), settings))
 
 
-def _solved(case: Case) -> dict[str, Any]:
+def _solved(case: Case) -> Outcome:
     monitor = Monitor()
-    return {name: entry["value"] for name, entry in solve(plan(case, monitor), monitor).outputs.items()}
+    outcome = solve(plan(case, monitor), monitor)
+    outcome.required()
+    return outcome

@@ -1,7 +1,9 @@
 """The unknowns of a model, and the residual and tangent that terms add to."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -13,12 +15,13 @@ from .block_sparse import BlockSparse
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """Displacements come first, node by node, and then the pressures of mixed elements."""
+    """Displacements come first, node by node; then the pressures of mixed elements; then the tractions of joints."""
 
     mesh: Mesh
     pressure_count: int = 0
     mixed_cells: Sequence[tuple[Ints, Ints]] = ()
     """The nodes (cells, nodes) and pressure numbers (cells, corners) of each batch of mixed cells."""
+    traction_count: int = 0
 
     @property
     def displacement_count(self) -> int:
@@ -26,27 +29,74 @@ class Layout:
 
     @property
     def size(self) -> int:
-        return self.displacement_count + self.pressure_count
+        return self.displacement_count + self.pressure_count + self.traction_count
 
     def displacements(self, vector: Floats) -> Floats:
         """A view: (nodes, dim)."""
         return vector[: self.displacement_count].reshape(self.mesh.points.shape)
 
     def pressures(self, vector: Floats) -> Floats:
-        return vector[self.displacement_count :]
+        return vector[self.displacement_count : self.displacement_count + self.pressure_count]
+
+    def tractions(self, vector: Floats) -> Floats:
+        return vector[self.displacement_count + self.pressure_count :]
+
+    @cached_property
+    def patterns(self) -> tuple[BlockSparse, BlockSparse, BlockSparse]:
+        """Of the stiffness, the coupling and the compliance. Their zeros are never touched, so take no memory."""
+        count, dim = self.mesh.points.shape
+        cells = [block.nodes for block in self.mesh.blocks]
+        nodes, pressures = zip(*self.mixed_cells or [(np.zeros((0, 1), int),) * 2], strict=True)
+        return (
+            BlockSparse.linking(cells, cells, (count, count), (dim, dim)),
+            BlockSparse.linking(nodes, pressures, (count, self.pressure_count), (dim, 1)),
+            BlockSparse.linking(pressures, pressures, (self.pressure_count,) * 2, (1, 1)),
+        )
+
+
+@dataclass(frozen=True)
+class Border:
+    """Rows and columns beside the stiffness: [[stiffness, coupling], [constraint, −compliance]]."""
+
+    coupling: Sparse
+    constraint: Sparse
+    compliance: Sparse
+
+    @classmethod
+    def joined(cls, parts: Sequence["Border"]) -> "Border":
+        return cls(
+            sparse.hstack([part.coupling for part in parts], format="csr"),
+            sparse.vstack([part.constraint for part in parts], format="csr"),
+            sparse.block_diag([part.compliance for part in parts], format="csr"),
+        )
+
+    def around(self, stiffness: Sparse) -> Sparse:
+        if not self.coupling.shape[1]:
+            return stiffness.tocsr()
+        rows = [[stiffness, self.coupling], [self.constraint, -self.compliance]]
+        return sparse.block_array([[block.tocsr() for block in row] for row in rows], format="csr")
 
 
 class Tangent:
-    """The matrix [[stiffness, coupling], [couplingᵀ, −compliance]]."""
+    """The stiffness; the coupling and compliance of the pressures; and a border for each joint, in the layout's order."""
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
-        count, dim = layout.mesh.points.shape
-        cells = [block.nodes for block in layout.mesh.blocks]
-        self.stiffness = BlockSparse.linking(cells, cells, (count, count), (dim, dim))
-        nodes, pressures = zip(*layout.mixed_cells or [(np.zeros((0, 1), int),) * 2], strict=True)
-        self.coupling = BlockSparse.linking(nodes, pressures, (count, layout.pressure_count), (dim, 1))
-        self.compliance = BlockSparse.linking(pressures, pressures, (layout.pressure_count,) * 2, (1, 1))
+        self.stiffness, self.coupling, self.compliance = (replace(each, data=np.zeros(each.data.shape)) for each in layout.patterns)
+        self.joints: list[Border] = []
+        self.is_symmetric = True
+
+    @cached_property
+    def border(self) -> Border:
+        """To be read once every term has been added."""
+        coupling = self.coupling.as_scipy().tocsr()
+        pressures = Border(coupling, coupling.T.tocsr(), self.compliance.as_scipy().tocsr())
+        return Border.joined([pressures, *self.joints]) if self.joints else pressures
+
+    def __matmul__(self, vector: Floats) -> Floats:
+        moves, rest = np.split(vector, [self.layout.displacement_count])
+        border = self.border
+        return np.concatenate([self.stiffness @ moves + border.coupling @ rest, border.constraint @ moves - border.compliance @ rest])
 
 
 @dataclass
@@ -56,16 +106,21 @@ class Equations:
     """None where only the residual is wanted."""
     internal: Floats = field(init=False)
     external: Floats = field(init=False)
+    joining: Floats = field(init=False)
+    """The forces of contacts and ties on the bodies."""
+    memory: dict[object, Any] = field(default_factory=dict)
+    """What the terms will remember if this state is accepted."""
 
     def __post_init__(self) -> None:
-        self.internal, self.external = np.zeros(self.layout.size), np.zeros(self.layout.size)
+        self.internal, self.external, self.joining = np.zeros((3, self.layout.size))
 
     @property
     def residual(self) -> Floats:
         """Zero at equilibrium, except at the supports, where it is their reaction."""
-        return self.internal - self.external
+        return self.internal - self.external - self.joining
 
 
 def block_diagonal(blocks: Floats) -> Sparse:
-    count, size = blocks.shape[:2]
-    return sparse.bsr_array((blocks, np.arange(count), np.arange(count + 1)), shape=(count * size,) * 2).tocsr()
+    """From (count, rows, columns)."""
+    count, rows, columns = blocks.shape
+    return sparse.bsr_array((blocks, np.arange(count), np.arange(count + 1)), shape=(count * rows, count * columns)).tocsr()

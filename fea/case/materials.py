@@ -1,13 +1,18 @@
 """The tables [materials.NAME]."""
 
-from typing import Annotated
+from typing import Annotated, Self
+
+from pydantic import model_validator
 
 from ..errors import InputError
 from ..materials.law import Law
 from ..materials.linear_elastic import LinearElastic
+from ..materials.von_mises import VonMises
 from ..units import kinds
 from ..units.quantities import to_si
-from .values import Context, Table, Where, positive_quantity, reading
+from .hyperelastic import HyperelasticTable
+from .plastic import PlasticTable
+from .values import Context, Modulus, Table, Where, positive_quantity, reading
 
 
 def _poisson(value: object, _: Context) -> float:
@@ -19,9 +24,6 @@ def _poisson(value: object, _: Context) -> float:
     return ratio
 
 
-Modulus = Annotated[float, positive_quantity(kinds.PRESSURE)]
-
-
 class ElasticTable(Table):
     young: Modulus
     poisson: Annotated[float, reading(_poisson)]
@@ -29,9 +31,25 @@ class ElasticTable(Table):
 
 class MaterialTable(Table):
     regions: Where
-    elastic: ElasticTable
+    elastic: ElasticTable | None = None
+    hyperelastic: HyperelasticTable | None = None
+    plastic: PlasticTable | None = None
     density: Annotated[float, positive_quantity(kinds.DENSITY)] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.hyperelastic and (self.elastic or self.plastic):
+            raise InputError("a hyperelastic law stands alone. Take out elastic and plastic.", "hyperelastic")
+        if not (self.elastic or self.hyperelastic):
+            raise InputError("this key is missing. Add { young, poisson }, or a hyperelastic law.", "elastic")
+        return self
 
     @property
     def law(self) -> Law:
-        return LinearElastic.of(self.elastic.young, self.elastic.poisson)
+        if self.hyperelastic:
+            return self.hyperelastic.law
+        assert self.elastic
+        elastic = LinearElastic.of(self.elastic.young, self.elastic.poisson)
+        if self.plastic:
+            return VonMises(elastic.shear_modulus, elastic.bulk_modulus, self.plastic.hardening, self.plastic.kinematic_modulus)
+        return elastic

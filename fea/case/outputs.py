@@ -44,12 +44,18 @@ class OutputTable(Table):
     about: Position | None = None
     reduce: Annotated[Reduction, choice("max", "min", "mean", "sum")] | None = None
     step: Text | None = None
+    over: Annotated[str, choice("max", "min")] | None = None
+    against: Text | None = None
     unit: Annotated[str, Field(validate_default=True)] = ""
     expect: Expectation | None = None
 
     @property
     def definition(self) -> fields.Field:
         return fields.FIELDS[self.field]
+
+    @property
+    def is_curve(self) -> bool:
+        return bool(self.along and not self.reduce)
 
     @property
     def unit_size(self) -> float:
@@ -107,8 +113,8 @@ class OutputTable(Table):
             raise InputError(
                 'this key is missing. Over a set, say "mean", "max" or "min"; or give a point with `at`.', "reduce"
             )
-        if self.along and self.expect and not self.reduce:
-            raise InputError('a curve cannot be held to one value. Add reduce = "mean", "max" or "min".', "expect")
+        for key in (key for key in ("expect", "over", "against") if self.is_curve and getattr(self, key)):
+            raise InputError('this needs one value, and not a curve. Add reduce = "mean", "max" or "min".', key)
         if self.along and self.along[0] == self.along[1]:
             raise InputError("the two ends are the same point. Move one, or use `at`.", "along")
         return self

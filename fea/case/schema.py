@@ -14,6 +14,7 @@ from ..mesh.space import Space, SpaceName
 from ..units import kinds
 from ..units.quantities import UnitSystem
 from .geometry import GRIDS, SIMPLICES, MeshTable, Source, read_source
+from .joints import ContactTable, MotionTable, TieTable
 from .materials import MaterialTable
 from .outputs import OutputTable
 from .steps import LoadTable, StepTable, SupportTable
@@ -27,10 +28,13 @@ class CaseTable(Table):
     space: str = "3d"
     thickness: Size | None = None
     units: str | None = None
+    large_strain: bool | None = None
     formulas: str | None = None
     geometry: Any
     mesh: MeshTable = Field(default_factory=lambda: MeshTable.model_construct())
     materials: Annotated[dict[str, MaterialTable], Field(min_length=1)]
+    contacts: dict[str, ContactTable] = Field(default_factory=dict)
+    ties: dict[str, TieTable] = Field(default_factory=dict)
     steps: Annotated[list[StepTable], Field(min_length=1)]
     outputs: dict[str, OutputTable] = Field(default_factory=dict)
 
@@ -43,6 +47,8 @@ class Step:
     key: str
     supports: Mapping[str, tuple[str, SupportTable]]
     loads: Mapping[str, tuple[str, LoadTable]]
+    motions: Mapping[str, tuple[str, MotionTable]]
+    increments: int | None
 
 
 @dataclass(frozen=True)
@@ -56,6 +62,10 @@ class Case:
     source: Source
     steps: list[Step]
 
+    @property
+    def is_large_strain(self) -> bool:
+        return bool(self.tables.large_strain) or any(each.hyperelastic for each in self.tables.materials.values())
+
     def places(self) -> Iterator[tuple[str, Where]]:
         """Every key that selects something, with what it selects."""
         tables = self.tables
@@ -63,6 +73,9 @@ class Case:
             (f"mesh.local.{name}.on", each.on) for name, each in tables.mesh.local.items()
         ]
         found += [(f"materials.{name}.regions", each.regions) for name, each in tables.materials.items()]
+        found += [(f"ties.{name}.between", side) for name, each in tables.ties.items() for side in each.between]
+        for name, contact in tables.contacts.items():
+            found += [(f"contacts.{name}.on", contact.on), *((f"contacts.{name}.between", side) for side in contact.between)]
         for step in self.steps:
             found += [(f"{key}.on", each.on) for key, each in step.supports.values()]
             found += [(f"{key}.on", each.on) for key, each in step.loads.values()]
@@ -98,7 +111,9 @@ def _carried(tables: list[StepTable]) -> list[Step]:
         if any(step.name == name for step in steps):
             raise InputError(f'an earlier step is also called "{name}". Give each its own name.', f"{key}.name")
         supports = _updated(steps[-1].supports if steps else {}, table.supports, f"{key}.supports")
-        steps.append(Step(name, key, supports, _updated(steps[-1].loads if steps else {}, table.loads, f"{key}.loads")))
+        loads = _updated(steps[-1].loads if steps else {}, table.loads, f"{key}.loads")
+        motions = _updated(steps[-1].motions if steps else {}, table.motions, f"{key}.motions")
+        steps.append(Step(name, key, supports, loads, motions, table.increments))
     return steps
 
 
@@ -127,8 +142,18 @@ def _check_across_tables(case: Case) -> None:
     if tables.formulas:
         with blame("formulas"):
             plugins.load("formulas", tables.formulas)
-    names = [step.name for step in case.steps]
+    if tables.large_strain is False and case.is_large_strain:
+        raise InputError("a hyperelastic material needs large strain. Take this key out.", "large_strain")
+    shapes = [name for name, contact in tables.contacts.items() if contact.rigid]
+    for name, (key, motion) in (item for step in case.steps for item in step.motions.items()):
+        if name not in shapes:
+            raise InputError(f"a motion takes the name of a contact with a rigid shape. {suggest(name, shapes)}", key)
+        if space.is_ring and any(motion.rotation.values()):
+            raise InputError("a rigid ring cannot turn in its section. Take this key out.", f"{key}.rotation")
+    names, numbers = [step.name for step in case.steps], [name for name, each in tables.outputs.items() if not each.is_curve]
     for name, output in tables.outputs.items():
+        if output.against is not None and output.against not in numbers:
+            raise InputError(f'there is no output "{output.against}". {suggest(output.against, numbers)}', f"outputs.{name}.against")
         if output.step is not None and output.step not in names:
             raise InputError(f'there is no step "{output.step}". {suggest(output.step, names)}', f"outputs.{name}.step")
 

@@ -8,6 +8,7 @@ from ..errors import InputError
 from ..mesh.space import MOTIONS
 from ..units import kinds
 from ..units.expressions import Constant, to_profile
+from .joints import MotionTable
 from .values import (
     Context,
     Position,
@@ -80,6 +81,7 @@ class LoadTable(Table):
     traction: Annotated[dict[int, ProfileValue], vector_profile(kinds.PRESSURE)] | None = None
     gravity: Annotated[dict[int, ProfileValue], vector_profile(kinds.ACCELERATION)] | None = None
     spin: SpinTable | None = None
+    follow: bool = True
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -88,6 +90,8 @@ class LoadTable(Table):
             raise InputError("this load is empty. Add a force, moment, pressure, traction, gravity or spin.")
         if on_faces and self.acts_on_mass:
             raise InputError("gravity and spin act on whole regions. Make them a load of their own.")
+        if "follow" in self.model_fields_set and not self.pressure:
+            raise InputError("only a pressure can follow the surface. Take this key out.", "follow")
         if on_faces and not self.on:
             raise InputError('this key is missing. Say where the load acts, as in on = "top".', "on")
         return self
@@ -103,5 +107,7 @@ _REMOVABLE = BeforeValidator(lambda value: None if value is False else value)
 class StepTable(Table):
     name: Text | None = None
     type: Annotated[str, choice("static")] = "static"
+    increments: Annotated[int, Field(ge=1, le=100_000)] | None = None
+    motions: dict[str, Annotated[MotionTable | None, _REMOVABLE]] = Field(default_factory=dict)
     supports: dict[str, Annotated[SupportTable | None, _REMOVABLE]] = Field(default_factory=dict)
     loads: dict[str, Annotated[LoadTable | None, _REMOVABLE]] = Field(default_factory=dict)

@@ -160,7 +160,7 @@ def _selector(value: object, context: Context) -> Selector:
     )
 
 
-def _where(value: object, context: Context) -> tuple[Selector, ...]:
+def selectors(value: object, context: Context) -> tuple[Selector, ...]:
     return tuple(_selector(each, context) for each in (value if isinstance(value, list) and value else [value]))
 
 
@@ -171,7 +171,8 @@ def _text(value: object, _: Context) -> str:
 
 
 Text = Annotated[str, reading(_text)]
-Where = Annotated[tuple[Selector, ...], reading(_where)]
+Where = Annotated[tuple[Selector, ...], reading(selectors)]
 Position = Annotated[tuple[float, ...], reading(position)]
 Size = Annotated[float, positive_quantity(kinds.LENGTH)]
+Modulus = Annotated[float, positive_quantity(kinds.PRESSURE)]
 ProfileValue = Constant | Expression

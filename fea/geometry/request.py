@@ -43,3 +43,5 @@ class Physics:
     """Faces that cannot stretch."""
     mirrors: Sequence[Where] = ()
     """Planes of symmetry: an edge on one is not a real edge."""
+    is_large_strain: bool = False
+    """Very small cells at a bonded edge would then turn inside out."""

@@ -6,6 +6,7 @@ from scipy.sparse.linalg import splu
 
 from ..arrays import Floats, Sparse
 from . import pardiso
+from .system import Form
 
 _SHIFT = 1e-10
 """Taken from the scaled pressure diagonal, so that an incompressible model factors in any order of pivots."""
@@ -25,12 +26,12 @@ class SuperLU:
 
 
 class Factors:
-    """An approximate inverse of a symmetric matrix whose unknowns from `split` on are pressures.
+    """An approximate inverse of a matrix whose unknowns from `split` on are pressures or tractions.
 
     `careful` pays for pivoting. Raises `LinAlgError` if the factorisation breaks down.
     """
 
-    def __init__(self, matrix: Sparse, scale: Floats, split: int, careful: bool = False) -> None:
+    def __init__(self, matrix: Sparse, scale: Floats, split: int, form: Form, careful: bool = False) -> None:
         self._scale = scale
         size = len(scale)
         scaled = sparse.csr_array(matrix, copy=True)
@@ -39,7 +40,7 @@ class Factors:
             scaled = scaled - sparse.diags_array(_SHIFT * (np.arange(size) >= split))
         self._factors: pardiso.Pardiso | SuperLU
         if size > _TINY and pardiso.is_available():
-            self._factors = pardiso.Pardiso(scaled, split == size, careful)
+            self._factors = pardiso.Pardiso(scaled, form, careful)
         else:
             self._factors = SuperLU(scaled, careful)
         self.name = self._factors.name

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Ints, Sparse
+from ..assembly.equations import Border
 from ..mesh.space import Space
 
 
@@ -12,13 +13,13 @@ class Multigrid:
 
     name = "algebraic multigrid"
 
-    def __init__(self, stiffness: Sparse, coupling: Sparse, compliance: Sparse, slots: Ints, modes: Floats) -> None:
+    def __init__(self, stiffness: Sparse, border: Border, slots: Ints, modes: Floats) -> None:
         """`slots` places each unknown in a block of its node; `modes` (freedoms, motions) are nearly free of strain."""
         import pyamg
 
         dim = 3 if modes.shape[1] == 6 else 2
         size = (slots.max() // dim + 1) * dim
-        self._scale = stiffness.diagonal() ** -0.5
+        self._scale = np.abs(stiffness.diagonal()) ** -0.5
         self._spread = sparse.csr_array((self._scale, (slots, np.arange(len(slots)))), shape=(size, len(slots)))
         unused = np.ones(size)
         unused[slots] = 0
@@ -35,8 +36,8 @@ class Multigrid:
             max_coarse=500,
             coarse_solver="splu",
         ).aspreconditioner()
-        self._coupling = coupling
-        self._schur = coupling.power(2).T @ self._scale**2 + compliance.diagonal()
+        self._coupling = border.coupling
+        self._schur = border.coupling.power(2).T @ self._scale**2 + border.compliance.diagonal()
 
     def __call__(self, rhs: Floats) -> Floats:
         split = len(self._scale)

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Sparse
+from .system import Form
 
 
 @cache
@@ -33,21 +34,22 @@ def is_available() -> bool:
 
 
 class Pardiso:
-    """The factors of a symmetric matrix. PARDISO can be wrong without a word, so callers check each residual."""
+    """The factors of a matrix. PARDISO can be wrong without a word, so callers check each residual."""
 
     name = "PARDISO"
 
-    def __init__(self, matrix: Sparse, is_definite: bool, careful: bool) -> None:
-        solver = self._solver = _library().PyPardisoSolver(mtype=2 if is_definite and not careful else -2)
+    def __init__(self, matrix: Sparse, form: Form, careful: bool) -> None:
+        kind = 11 if form == "general" else 2 if form == "definite" and not careful else -2
+        solver = self._solver = _library().PyPardisoSolver(mtype=kind)
         weakref.finalize(self, solver.free_memory, everything=True).atexit = False
         # By PARDISO's numbering: own settings; nested dissection; the least pivot; scaling, matching and pivoting.
         for number, value in {1: 1, 2: 3, 10: 13, 11: careful, 13: careful, 21: 1}.items():
             solver.iparm[number - 1] = value
-        upper = sparse.triu(matrix, format="csr")
-        upper.sort_indices()
-        self._call(12, upper, np.zeros(upper.shape[0]))
+        stored = matrix if form == "general" else sparse.triu(matrix, format="csr")
+        stored.sort_indices()
+        self._call(12, stored, np.zeros(stored.shape[0]))
         # It reads the matrix again only to refine past perturbed pivots.
-        self._matrix = upper if solver.iparm[13] else sparse.eye_array(upper.shape[0], format="csr")
+        self._matrix = stored if solver.iparm[13] else sparse.eye_array(stored.shape[0], format="csr")
 
     def solve(self, rhs: Floats) -> Floats:
         return self._call(33, self._matrix, np.ascontiguousarray(rhs))

@@ -13,7 +13,7 @@ from ..arrays import Floats
 from ..errors import ConvergenceError
 from ..monitor import Monitor
 from . import direct
-from .system import System, saddle
+from .system import System
 from .two_level import TwoLevel
 
 Method = Literal["auto", "direct", "iterative"]
@@ -30,19 +30,19 @@ class Effort:
 
 
 class Iterative:
-    """Conjugate gradients, or GMRES where there are pressures, on the scaled system."""
+    """Conjugate gradients on a definite system and GMRES on any other, both scaled."""
 
     def __init__(self, system: System, monitor: Monitor) -> None:
         self._system, self._monitor = system, monitor
         self._precondition = TwoLevel(system)
-        self.name = f"{'GMRES' if system.is_mixed else 'conjugate gradients'}; {self._precondition.name}"
+        self.name = f"{'conjugate gradients' if system.form == 'definite' else 'GMRES'}; {self._precondition.name}"
         self.iterations = 0
 
     def solve(self, rhs: Floats, rtol: float) -> Floats:
         system, scale = self._system, self._system.scale
         start = system.norm(rhs)
         solution, residual, left = np.zeros_like(rhs), rhs, start
-        budget = self.iterations + MOST_ITERATIONS
+        budget = self.iterations + (MOST_ITERATIONS if system.is_linear else 3 * _RESTART)
         # BLAS threads that wait between short vector operations would take cores from the kernels.
         with threadpool_limits({"libscipy_openblas": 1, "libopenblas": 1}):
             while left > max(rtol * start, min(system.round_off(solution), 1e-5 * start)):
@@ -73,7 +73,7 @@ class Iterative:
         def operator(action: Callable[[Floats], Floats]) -> LinearOperator:
             return LinearOperator((system.size, system.size), action, dtype=float)
 
-        if system.is_mixed:  # preconditioned from the right, so that GMRES minimises the true residual
+        if system.form != "definite":  # preconditioned from the right, so that GMRES minimises the true residual
             size = float(np.linalg.norm(rhs))
             found, _ = gmres(
                 operator(lambda vector: times(precondition(vector))),
@@ -104,8 +104,8 @@ class Direct:
 
     def __init__(self, system: System, careful: bool) -> None:
         self._system = system
-        matrix = saddle(system.stiffness(), system.coupling, system.compliance)
-        self._factors = direct.Factors(matrix, system.scale, system.split, careful)
+        matrix = system.border.around(system.stiffness())
+        self._factors = direct.Factors(matrix, system.scale, system.split, system.form, careful)
         self.name = f"direct, by {self._factors.name}"
 
     def solve(self, rhs: Floats, rtol: float) -> Floats:

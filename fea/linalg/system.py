@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
-from scipy import sparse
 
-from ..arrays import Floats, Ints, Sparse
-from ..assembly.equations import Tangent, block_diagonal
+from ..arrays import Floats, Ints, Mask, Sparse
+from ..assembly.equations import Border, Tangent, block_diagonal
+
+Form = Literal["definite", "symmetric", "general"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,13 +22,26 @@ class Freedoms:
     nodes: Ints
     """The node that each freedom moves, or -1 for those of a rigid face, which come last."""
 
+    @cached_property
+    def is_held(self) -> Mask:
+        """Whether a support acts on each displacement."""
+        return np.asarray(np.abs(self.basis[:, self.nodes >= 0].power(2).sum(axis=1) - 1) > 1e-12)
+
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """Its unknowns are the freedoms and then the pressures. The large matrix is never copied for a product."""
+    """Its unknowns are the freedoms, then pressures and tractions. A product never copies the large matrix."""
 
     tangent: Tangent
     freedoms: Freedoms
+    is_linear: bool = True
+    """A linear solid's stiffness is positive definite; any other may not be."""
+
+    @property
+    def form(self) -> Form:
+        if not self.tangent.is_symmetric:
+            return "general"
+        return "definite" if self.is_linear and not self.is_mixed else "symmetric"
 
     @property
     def split(self) -> int:
@@ -35,7 +50,7 @@ class System:
 
     @property
     def size(self) -> int:
-        return self.split + self.tangent.layout.pressure_count
+        return self.split + self.tangent.layout.size - self.tangent.layout.displacement_count
 
     @property
     def is_mixed(self) -> bool:
@@ -56,20 +71,16 @@ class System:
         return np.asarray(self._gather @ (self.tangent.stiffness @ (self.freedoms.basis @ freedoms)))
 
     @cached_property
-    def coupling(self) -> Sparse:
-        """(freedoms, pressures)"""
-        return self._gather @ self.tangent.coupling.as_scipy().tocsr()
-
-    @cached_property
-    def compliance(self) -> Sparse:
-        return self.tangent.compliance.as_scipy().tocsr()
+    def border(self) -> Border:
+        whole = self.tangent.border
+        return Border(self._gather @ whole.coupling, whole.constraint @ self.freedoms.basis, whole.compliance)
 
     def __matmul__(self, vector: Floats) -> Floats:
         if not self.is_mixed:
             return self.stiffness_times(vector)
-        freedoms, pressures = vector[: self.split], vector[self.split :]
-        forces = self.stiffness_times(freedoms) + self.coupling @ pressures
-        return np.concatenate([forces, self.coupling.T @ freedoms - self.compliance @ pressures])
+        freedoms, rest, border = vector[: self.split], vector[self.split :], self.border
+        forces = self.stiffness_times(freedoms) + border.coupling @ rest
+        return np.concatenate([forces, border.constraint @ freedoms - border.compliance @ rest])
 
     def stiffness(self) -> Sparse:
         return self._gather @ self.tangent.stiffness.as_scipy().tocsr() @ self.freedoms.basis
@@ -84,7 +95,7 @@ class System:
         """Scaling rows and columns by this makes every equation of order one, whatever the units and materials."""
         diagonal = np.abs(self.nodal_stiffness.diagonal())
         if self.is_mixed:
-            schur = self.coupling.power(2).T @ (1 / diagonal) + self.compliance.diagonal()
+            schur = self.border.coupling.power(2).T @ (1 / diagonal) + np.abs(self.border.compliance.diagonal())
             diagonal = np.concatenate([diagonal, np.where(schur > 0, schur, schur.max() or 1.0)])
         return np.asarray(diagonal**-0.5)
 
@@ -94,10 +105,3 @@ class System:
     def round_off(self, solution: Floats) -> float:
         """The residual that rounding alone leaves with a solution of this size."""
         return 2e-14 * float(np.linalg.norm(solution / self.scale))
-
-
-def saddle(stiffness: Sparse, coupling: Sparse, compliance: Sparse) -> Sparse:
-    if not coupling.shape[1]:
-        return stiffness.tocsr()
-    rows = [[stiffness, coupling], [coupling.T, -compliance]]
-    return sparse.block_array([[block.tocsr() for block in row] for row in rows], format="csr")

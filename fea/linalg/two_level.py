@@ -1,6 +1,6 @@
 """The two-level preconditioner: smoothing on the quadratic mesh, and a solve on its linear one.
 
-Pressures are linear already, so the coarse level holds them all. Linear displacements alone would leave them
+The coarse level holds all pressures, and all tractions of joints. Linear displacements alone would leave them
 unstable; the mid-side nodes are therefore eliminated approximately, node by node, into the coarse pressure block.
 That level sees thin layers and bonded plates whole, which an estimate by the pressure mass matrix does not.
 """
@@ -9,11 +9,12 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Ints, Mask, Sparse
+from ..assembly.equations import Border
 from ..mesh.mesh import Mesh
 from . import direct
 from .multigrid import Multigrid, rigid_modes
 from .smoother import Smoother, slots_of
-from .system import System, saddle
+from .system import System
 
 _SOFTENING = 2.0
 """Mid-side nodes yield about this much more together than each does alone."""
@@ -33,18 +34,20 @@ class TwoLevel:
         self._smoother = None if is_coarse.all() else Smoother(system)
         slots = slots_of(nodes[is_coarse], mesh.dim)
         stiffness = _galerkin(system, basis @ self._prolong, slots)
-        coupling, compliance = self._restrict @ system.coupling, system.compliance
+        whole = system.border
+        compliance = whole.compliance
         if system.is_mixed and self._smoother:
-            mid_side = fine @ system.coupling
-            compliance = compliance + _SOFTENING * mid_side.T.tocsr() @ (self._smoother.inverse @ mid_side)
+            mid_side = fine @ self._smoother.inverse @ fine
+            compliance = compliance + _SOFTENING * whole.constraint @ (mid_side @ whole.coupling)
+        border = Border(self._restrict @ whole.coupling, whole.constraint @ self._prolong, compliance)
         self._coarse: direct.Factors | Multigrid
-        if self._smoother and direct.is_affordable(sum(coupling.shape), mesh.dim):
+        if self._smoother and direct.is_affordable(sum(border.coupling.shape), mesh.dim):
             scale = np.concatenate([np.abs(stiffness.diagonal()) ** -0.5, system.scale[system.split :]])
-            self._coarse = direct.Factors(saddle(stiffness, coupling, compliance), scale, len(slots))
+            self._coarse = direct.Factors(border.around(stiffness), scale, len(slots), system.form)
         else:
             coarse_basis = basis[:, is_coarse]
             modes = coarse_basis.T @ rigid_modes(mesh.points) / coarse_basis.power(2).sum(axis=0)[:, None]
-            self._coarse = Multigrid(stiffness, coupling, compliance, slots, modes)
+            self._coarse = Multigrid(stiffness, border, slots, modes)
         self.name = f"two levels, the coarse one by {self._coarse.name}" if self._smoother else self._coarse.name
 
     def __call__(self, rhs: Floats) -> Floats:
@@ -54,10 +57,10 @@ class TwoLevel:
         forces, volumes = rhs[: system.split], rhs[system.split :]
         freedoms = smooth(forces)
         left = self._restrict @ (forces - system.stiffness_times(freedoms))
-        coarse = self._coarse(np.concatenate([left, volumes - system.coupling.T @ freedoms]))
+        coarse = self._coarse(np.concatenate([left, volumes - system.border.constraint @ freedoms]))
         pressures = coarse[len(left) :]
         freedoms += self._prolong @ coarse[: len(left)]
-        freedoms += smooth(forces - system.stiffness_times(freedoms) - system.coupling @ pressures)
+        freedoms += smooth(forces - system.stiffness_times(freedoms) - system.border.coupling @ pressures)
         return np.concatenate([freedoms, pressures])
 
 

@@ -1,9 +1,17 @@
 """What a material law takes and gives. Tensors are always 3 x 3, whatever the space."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
+import numpy as np
+
 from ..arrays import Floats
+
+_EYE = np.eye(3)
+IDENTITY = _EYE.ravel()
+VOLUMETRIC = np.outer(_EYE, _EYE)
+SYMMETRIC = (np.einsum("ik,jl->ijkl", _EYE, _EYE) + np.einsum("il,jk->ijkl", _EYE, _EYE)).reshape(9, 9) / 2
+DEVIATORIC = SYMMETRIC - VOLUMETRIC / 3
 
 
 @dataclass(frozen=True)
@@ -11,21 +19,37 @@ class Stimulus:
     """What a batch of material points is subjected to."""
 
     gradient: Floats
-    """Of displacement: (points, 3, 3)."""
+    """Of displacement, by the position at rest: (points, 3, 3)."""
     state: Floats
-    """At the last converged increment: (points, state_size)."""
+    """At the last converged increment, and zero at first: (points, state_size)."""
+    pressure: Floats | None = None
+    """That of a mixed element: (points,)."""
+    with_tangent: bool = True
 
 
 @dataclass(frozen=True)
 class Response:
     stress: Floats
-    """Work-conjugate to the gradient: (points, 3, 3)."""
+    """Work-conjugate to the gradient, so the first Piola-Kirchhoff stress at large strain: (points, 3, 3)."""
     tangent: Floats
-    """Its derivative by the gradient: (points, 9, 9), or (1, 9, 9) if it is the same everywhere."""
+    """Its derivative by the gradient: (points, 9, 9), or (1, 9, 9) if it is the same everywhere or is not wanted."""
     state: Floats
-    """A trial until the increment converges."""
+    """A trial until the increment converges. In a law that flows, the first entry is the equivalent plastic strain."""
     energy: Floats
-    """Stored, per unit of volume: (points,)."""
+    """Stored, per unit of volume at rest: (points,)."""
+    swelling: Floats | None = None
+    """The measure of volume change that a pressure works against: (points,)."""
+    swelling_slope: Floats | None = None
+    """Its derivative by the gradient: (points, 9)."""
+    thinning: Floats | None = None
+    """In plane stress, the zz component of the gradient: (points,)."""
+
+
+class InadmissibleError(ArithmeticError):
+    """A law has no answer at one of its points, such as one turned inside out."""
+
+    def __init__(self, point: int) -> None:
+        self.point = point
 
 
 class Law(Protocol):
@@ -33,6 +57,13 @@ class Law(Protocol):
 
     @property
     def state_size(self) -> int: ...
+
+    @property
+    def flows(self) -> bool:
+        """Whether it deforms for good, at constant volume."""
+
+    @property
+    def is_large_strain(self) -> bool: ...
 
     @property
     def shear_modulus(self) -> float:
@@ -47,14 +78,17 @@ class Law(Protocol):
     def without_pressure(self) -> tuple["Law", float]:
         """For mixed elements: the law less the bulk stiffness that a pressure field takes over, and its inverse."""
 
-    def in_plane_stress(self) -> "PlaneStressLaw": ...
 
-
-class PlaneStressLaw(Law, Protocol):
-    """A law whose stress has no z components."""
-
-    def thinning(self, stimulus: Stimulus) -> Floats:
-        """The zz component of the gradient that leaves it so: (points,)."""
+def under_pressure(response: Response, stimulus: Stimulus) -> Response:
+    """Add a mixed element's pressure to a small-strain response."""
+    if stimulus.pressure is None:
+        return response
+    return replace(
+        response,
+        stress=response.stress - stimulus.pressure[:, None, None] * _EYE,
+        swelling=np.trace(stimulus.gradient, axis1=1, axis2=2),
+        swelling_slope=np.tile(IDENTITY, (len(stimulus.pressure), 1)),
+    )
 
 
 def poisson_ratio(law: Law) -> float:

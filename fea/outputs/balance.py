@@ -10,16 +10,19 @@ from ..steps.static import Equilibrium
 def balance(model: Model, equilibrium: Equilibrium) -> list[dict[str, str | float]]:
     """For each rigid motion: the loads and the reactions in N or N·m about the origin, and their relative misfit."""
     points, space = model.mesh.points, model.space
+    if model.is_large_strain:
+        points = points + model.layout.displacements(equilibrium.state.solution)
     modes = space.rigid_modes(points)
+    held = equilibrium.reactions + equilibrium.joining  # those of a joint cancel, but for a rigid shape's
 
     def resultant(forces: Floats) -> Floats:
         return np.asarray(np.einsum("ni,nim->m", forces, modes))
 
-    force = float(sum(np.linalg.norm(each, axis=1).sum() for each in (equilibrium.loads, equilibrium.reactions))) / 2
+    force = float(sum(np.linalg.norm(each, axis=1).sum() for each in (equilibrium.loads, equilibrium.reactions, equilibrium.joining))) / 2
     reach = float(np.linalg.norm(points, axis=1).max())
     rows: list[dict[str, str | float]] = []
     for name, loads, reactions in zip(
-        space.motions, resultant(equilibrium.loads), resultant(equilibrium.reactions), strict=True
+        space.motions, resultant(equilibrium.loads), resultant(held), strict=True
     ):
         scale = force * (reach if name[0] == "r" else 1.0)
         misfit = abs(loads + reactions) / scale if scale else 0.0

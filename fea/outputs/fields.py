@@ -26,12 +26,12 @@ class Field:
     @property
     def is_total(self) -> bool:
         """Whether it is summed over a place, and has no value at a point."""
-        return self.source in ("reaction", "reaction_moment", "energy")
+        return self.source in ("reaction", "reaction_moment", "energy", "contact_force", "contact_area")
 
     @property
     def jumps(self) -> bool:
         """Whether it has two values where materials meet."""
-        return self.source in ("strain", "stress", "energy_density")
+        return self.source in ("strain", "stress", "energy_density", "plastic_strain")
 
 
 def von_mises(stress: Floats) -> Floats:
@@ -66,6 +66,14 @@ FIELDS = {
     "pressure": Field("stress", kinds.PRESSURE, lambda stress: -stress[..., :3].mean(axis=-1)),
     "energy_density": Field("energy_density", kinds.ENERGY_DENSITY, partial(_component, 0)),
     "energy": Field("energy", kinds.ENERGY, partial(_component, 0)),
+    "plastic_strain": Field("plastic_strain", kinds.NUMBER, partial(_component, 0)),
+    "contact_pressure": Field("contact", kinds.PRESSURE, partial(_component, 0)),
+    "contact_shear": Field("contact", kinds.PRESSURE, partial(_component, 1)),
+    "gap": Field("contact", kinds.LENGTH, partial(_component, 2)),
+    "slip": Field("contact", kinds.LENGTH, partial(_component, 3)),
+    "contact_status": Field("contact", kinds.NUMBER, partial(_component, 4)),
+    "contact_area": Field("contact_area", kinds.AREA, partial(_component, 5)),
+    **_vector("contact_force", kinds.FORCE),
     **_vector("reaction", kinds.FORCE),
     **_vector("reaction_moment", kinds.MOMENT),
 }

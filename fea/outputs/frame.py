@@ -11,7 +11,11 @@ from ..mesh.mesh import Mesh
 from ..steps.model import Model
 from ..steps.static import Equilibrium
 from ..terms.solid import Points
-from .fields import FROM_MATRIX, von_mises
+from .contact import COLUMNS, contact_fields
+from .fields import FIELDS
+from .measures import measures
+
+_RECOVERED = {"strain": 6, "stress": 6, "energy_density": 1, "plastic_strain": 1}
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,38 +54,44 @@ class Frame:
     split: SplitMesh
     equilibrium: Equilibrium
 
+    @cached_property
+    def shape(self) -> Mesh:
+        """The split mesh in which forces balance: deformed at large strain, and otherwise at rest."""
+        mesh, model = self.split.mesh, self.split.model
+        if not model.is_large_strain:
+            return mesh
+        return Mesh(mesh.points + model.layout.displacements(self.equilibrium.state.solution)[self.split.origin], mesh.blocks)
+
     def at_points(self) -> Iterator[tuple[Points, dict[str, Floats]]]:
-        """Strain, stress and energy density where they are computed: (cells, points, components)."""
+        """The measures where they are computed."""
         model = self.split.model
         for solid in model.solids:
             for points in solid.evaluate(self.equilibrium.state, model.layout):
-                yield (
-                    points,
-                    {
-                        "strain": solid.strain(points)[..., FROM_MATRIX],
-                        "stress": points.stress[..., FROM_MATRIX],
-                        "energy_density": solid.energy(points)[..., None],
-                    },
-                )
+                yield points, measures(solid, points)
+
+    @cached_property
+    def contact(self) -> Floats:
+        """On the model's own nodes."""
+        return contact_fields(self.split.model, self.equilibrium)
 
     @cached_property
     def nodal(self) -> dict[str, Floats]:
         """On the split mesh: (nodes, components). Each cell's linear fit is averaged at the nodes that it shares."""
-        count = len(self.split.origin)
-        sums: dict[str, Floats] = {}
+        model, count = self.split.model, len(self.split.origin)
+        sums = {name: np.zeros((count, width)) for name, width in _RECOVERED.items()}
         for points, values in self.at_points():
             nodes = self.split.nodes_of(points.chunk.block.cells)
-            for name, each in values.items():
-                if name not in sums:
-                    sums[name] = np.zeros((count, each.shape[-1]))
-                np.add.at(sums[name], nodes, points.chunk.rule.to_nodes @ each)
+            for name, total in sums.items():
+                np.add.at(total, nodes, points.chunk.rule.to_nodes @ values[name])
         shares = sum(np.bincount(block.nodes.ravel(), minlength=count) for block in self.split.mesh.blocks)
         fields = {name: total / np.reshape(shares, (-1, 1)) for name, total in sums.items()}
-        fields["energy_density"] = fields["energy_density"].clip(min=0)
-        displacements = self.split.model.layout.displacements(self.equilibrium.state.solution)
-        return {"displacement": in_3d(displacements)[self.split.origin], **fields}
+        fields |= {name: fields[name].clip(min=0) for name in ("energy_density", "plastic_strain")}
+        fields["displacement"] = in_3d(model.layout.displacements(self.equilibrium.state.solution))[self.split.origin]
+        return fields | ({"contact": self.contact[self.split.origin]} if model.contacts else {})
 
     def stored(self) -> dict[str, Floats]:
         """The point fields of the result files."""
+        model = self.split.model
+        names = ["von_mises", *(["plastic_strain"] if model.flows else []), *(COLUMNS[:-1] if model.contacts else [])]
         fields = {name: self.nodal[name] for name in ("displacement", "strain", "stress")}
-        return fields | {"von_mises": von_mises(fields["stress"])}
+        return fields | {name: FIELDS[name].pick(self.nodal[FIELDS[name].source]) for name in names}

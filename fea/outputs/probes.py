@@ -57,7 +57,7 @@ def mean(split: SplitMesh, field: Field, place: Place, within: Mask, warn: Warn)
 
     def probe(frame: Frame) -> Floats:
         total = size = 0.0
-        for each in samples(mesh, place, space):
+        for each in samples(frame.shape, place, space):
             total += (each.weights * field.pick(each.shapes @ frame.nodal[field.source][each.block.nodes])).sum()
             size += each.weights.sum()
         return np.asarray(total / size)
@@ -69,15 +69,24 @@ def energy(field: Field, region: Place) -> Probe:
     return lambda frame: np.asarray(_integral(frame, "energy_density", field.pick, region)[0])
 
 
-def reaction(split: SplitMesh, field: Field, nodes: Ints, about: Floats) -> Probe:
-    """The resultant force of the supports on these nodes, or its moment about a point."""
-    arms = in_3d(split.model.mesh.points[nodes] - about)
+def reaction(split: SplitMesh, field: Field, nodes: Ints, about: Floats | None, weights: Floats) -> Probe:
+    """The resultant force of the supports on these nodes, or its moment about a point or their weighted centre."""
+    copies = np.searchsorted(split.origin, nodes)
 
     def probe(frame: Frame) -> Floats:
+        points = frame.shape.points[copies]
+        arms = in_3d(points - (about if about is not None else (weights @ points) / weights.sum()))
         forces = in_3d(frame.equilibrium.reactions[nodes])
         return field.pick((np.cross(arms, forces) if field.source == "reaction_moment" else forces).sum(axis=0))
 
     return probe
+
+
+def contact_total(field: Field, nodes: Ints) -> Probe:
+    """The force of contacts and ties on these nodes, or the area that is closed."""
+    if field.source == "contact_area":
+        return lambda frame: field.pick(frame.contact[nodes].sum(axis=0))
+    return lambda frame: field.pick(in_3d(frame.equilibrium.joining[nodes]).sum(axis=0))
 
 
 def _integral(frame: Frame, source: str, pick: Callable[[Floats], Floats], region: Place) -> tuple[float, float]:
@@ -87,8 +96,8 @@ def _integral(frame: Frame, source: str, pick: Callable[[Floats], Floats], regio
     total = volume = 0.0
     for points, values in frame.at_points():
         rows = chosen[points.chunk.block.cells]
-        total += float((points.weights[rows] * pick(values[source][rows])).sum())
-        volume += float(points.weights[rows].sum())
+        total += float((values["volume"][rows, :, 0] * pick(values[source][rows])).sum())
+        volume += float(values["volume"][rows, :, 0].sum())
     return total, volume
 
 

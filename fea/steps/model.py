@@ -1,7 +1,7 @@
-"""A mesh filled with materials."""
+"""A mesh filled with materials, and what joins its bodies."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +11,10 @@ from ..assembly.equations import Layout
 from ..materials.law import Law
 from ..mesh.mesh import SLOTS, Mesh, Place
 from ..mesh.space import Space
+from ..terms.joints.contact import Contact
+from ..terms.joints.tie import Tie
 from ..terms.solid import Solid
+from ..terms.term import Term
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,33 @@ class Model:
     mesh: Mesh
     space: Space
     materials: Mapping[str, Material]
+    joints: Mapping[str, Contact | Tie] = field(default_factory=dict)
+    """In the order of their tractions."""
+
+    @property
+    def contacts(self) -> list[Contact]:
+        return [joint for joint in self.joints.values() if isinstance(joint, Contact)]
+
+    @property
+    def ties(self) -> list[Tie]:
+        return [joint for joint in self.joints.values() if isinstance(joint, Tie)]
+
+    @property
+    def terms(self) -> list[Term]:
+        """All but the loads."""
+        return [*self.solids, *self.joints.values()]
+
+    @property
+    def is_large_strain(self) -> bool:
+        return any(material.law.is_large_strain for material in self.materials.values())
+
+    @property
+    def flows(self) -> bool:
+        return any(material.law.flows for material in self.materials.values())
+
+    @property
+    def is_linear(self) -> bool:
+        return not (self.is_large_strain or self.flows or self.contacts)
 
     @cached_property
     def solids(self) -> list[Solid]:
@@ -41,7 +71,8 @@ class Model:
     def layout(self) -> Layout:
         chunks = [chunk for solid in self.solids for chunk in solid.chunks]
         mixed = [(chunk.block.nodes, chunk.pressures) for chunk in chunks if chunk.pressures is not None]
-        return Layout(self.mesh, sum(len(solid.pressure_nodes) for solid in self.solids), mixed)
+        pressures = sum(len(solid.pressure_nodes) for solid in self.solids)
+        return Layout(self.mesh, pressures, mixed, sum(joint.size for joint in self.joints.values()))
 
     @cached_property
     def cell_materials(self) -> Ints:

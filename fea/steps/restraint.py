@@ -1,6 +1,6 @@
 """Refuse a model that has no single answer, and say what is loose."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy import sparse
@@ -17,52 +17,68 @@ _LOOSE = 1e-11
 """A rigid motion is free if the supports resist less than this share of it, in squares."""
 
 
-def refuse_free_bodies(mesh: Mesh, space: Space, freedoms: Freedoms) -> None:
-    """Look for rigid motions of the bodies that keep shared nodes together and that the supports allow."""
-    labels = bodies(mesh)
-    pairs = np.unique(
-        np.concatenate([(labels[b.cells, None] * len(mesh.points) + b.nodes).ravel() for b in mesh.blocks])
-    )
-    body, node = np.divmod(pairs, len(mesh.points))
-    count, motions = labels.max() + 1, len(space.motions)
-    centres = (
-        np.column_stack([np.bincount(body, column) for column in mesh.points[node].T]) / np.bincount(body)[:, None]
-    )
-    arms = mesh.points[node] - centres[body]
-    radii = np.sqrt(np.bincount(body, (arms**2).sum(axis=1)) / np.bincount(body))
-    modes = space.rigid_modes(arms / radii[body, None])
-    # One row per body, node and direction; one column per body and motion.
-    moves = sparse.bsr_array(
-        (modes, body, np.arange(len(body) + 1)), shape=(len(body) * mesh.dim, count * motions)
-    ).tocsr()
-    first = np.unique(node, return_index=True)[1]
-    at_nodes = moves[_rows(first, mesh.dim)]
-    copies = np.flatnonzero(first[node] != np.arange(len(node)))
-    torn = moves[_rows(copies, mesh.dim)] - at_nodes[_rows(node[copies], mesh.dim)]
-    resisted = at_nodes - _project(freedoms, at_nodes)
-    gram = (torn.T @ torn + resisted.T @ resisted).tocsr()
-    links = np.column_stack(gram.nonzero()) // motions
-    groups = components(count, links)
-    for group in range(groups.max() + 1):
-        members = np.flatnonzero(groups == group)
-        columns = _rows(members, motions)
-        sizes, vectors = np.linalg.eigh(gram[columns][:, columns].toarray())
-        loose = vectors[:, sizes < _LOOSE * max(sizes[-1], 1.0)].reshape(len(members), motions, -1)
-        if loose.size:
-            index = int(np.linalg.norm(loose, axis=(1, 2)).argmax())
-            name = describe(mesh, np.flatnonzero(labels == members[index]))
-            joining = ", or join it to another body by a shared face" if count > 1 else ""
-            raise InputError(
-                f"body {name} is free to {_ways(loose[index], space.motions)}. Add a support that stops that{joining}."
-            )
+class RigidMotions:
+    """The rigid motions of all bodies, and how far the supports and shared nodes resist them."""
+
+    def __init__(self, mesh: Mesh, space: Space, freedoms: Freedoms) -> None:
+        self._mesh, self._space, self._labels = mesh, space, bodies(mesh)
+        count, dim = mesh.points.shape
+        pairs = np.unique(np.concatenate([(self._labels[b.cells, None] * count + b.nodes).ravel() for b in mesh.blocks]))
+        body, node = np.divmod(pairs, count)
+        centres = np.column_stack([np.bincount(body, each) for each in mesh.points[node].T]) / np.bincount(body)[:, None]
+        arms = mesh.points[node] - centres[body]
+        radii = np.sqrt(np.bincount(body, (arms**2).sum(axis=1)) / np.bincount(body))
+        # One row per body, node and direction; one column per body and motion.
+        modes, shape = space.rigid_modes(arms / radii[body, None]), (len(body) * dim, len(radii) * len(space.motions))
+        moves = sparse.bsr_array((modes, body, np.arange(len(body) + 1)), shape=shape).tocsr()
+        first = np.unique(node, return_index=True)[1]
+        self.at_nodes = moves[_rows(first, dim)]
+        """(displacements, bodies * motions)"""
+        copies = np.flatnonzero(first[node] != np.arange(len(node)))
+        torn = moves[_rows(copies, dim)] - self.at_nodes[_rows(node[copies], dim)]
+        resisted = self.at_nodes - allowed_part(freedoms, self.at_nodes)
+        self._gram = torn.T @ torn + resisted.T @ resisted
+
+    def loose(self, joints: Sequence[Sparse]) -> Floats:
+        """The motions that neither the supports nor these rows stop, as orthonormal columns."""
+        found = [np.zeros((self._gram.shape[0], 0))]
+        for columns, vectors in self._loose_groups(joints):
+            found.append(np.zeros((self._gram.shape[0], vectors.shape[1])))
+            found[-1][columns] = vectors
+        return np.hstack(found)
+
+    def name(self, motion: Floats) -> str:
+        """The body that a motion moves most."""
+        body = np.linalg.norm(motion.reshape(-1, len(self._space.motions)), axis=1).argmax()
+        return describe(self._mesh, np.flatnonzero(self._labels == body))
+
+    def refuse_loose(self, joints: Sequence[Sparse]) -> None:
+        motions = self._space.motions
+        for columns, vectors in self._loose_groups(joints):
+            by_body = vectors.reshape(-1, len(motions), vectors.shape[1])
+            index = int(np.linalg.norm(by_body, axis=(1, 2)).argmax())
+            name = describe(self._mesh, np.flatnonzero(self._labels == columns[index * len(motions)] // len(motions)))
+            joining = ", or tie it to another body" if self._labels.max() else ""
+            raise InputError(f"body {name} is free to {_ways(by_body[index], motions)}. Add a support that stops that{joining}.")
+
+    def _loose_groups(self, joints: Sequence[Sparse]) -> Iterator[tuple[Ints, Floats]]:
+        """Bodies that act on each other are judged together, and apart from the rest."""
+        motions = len(self._space.motions)
+        gram = sum((each.T @ each for each in (rows @ self.at_nodes for rows in joints)), self._gram).tocsr()
+        groups = components(gram.shape[0] // motions, np.column_stack(gram.nonzero()) // motions)
+        for group in range(groups.max() + 1):
+            columns = _rows(np.flatnonzero(groups == group), motions)
+            sizes, vectors = np.linalg.eigh(gram[columns][:, columns].toarray())
+            if (is_loose := sizes < _LOOSE * max(sizes[-1], 1.0)).any():
+                yield columns, vectors[:, is_loose]
 
 
 def _rows(items: Ints, width: int) -> Ints:
     return (items[:, None] * width + np.arange(width)).ravel()
 
 
-def _project(freedoms: Freedoms, vectors: Sparse) -> Sparse:
-    """Onto the motions that the supports allow."""
+def allowed_part(freedoms: Freedoms, vectors: Sparse) -> Sparse:
+    """The projection on to the motions that the supports allow."""
     own, rigid = freedoms.basis[:, freedoms.nodes >= 0], freedoms.basis[:, freedoms.nodes < 0]
     inverse = sparse.csr_array(np.linalg.inv((rigid.T @ rigid).toarray()))
     return own @ (own.T @ vectors) + rigid @ (inverse @ (rigid.T @ vectors))
@@ -109,10 +125,10 @@ def refuse_trapped_pressure(model: Model, system: System) -> None:
             if c.pressures is not None
         ]
     )
-    labels = components(model.layout.pressure_count, links)
+    labels = components(system.size - system.split, links)
     for label in np.unique(labels[links[:, 0]]):
         level = 1.0 * (labels == label)
-        if np.abs(system.coupling @ level).max(initial=0.0) <= 1e-9 * np.abs(system.tangent.coupling @ level).max():
+        if np.abs(system.border.coupling @ level).max(initial=0.0) <= 1e-9 * np.abs(system.tangent.border.coupling @ level).max():
             cells = np.concatenate(
                 [c.block.ids[labels[c.pressures[:, 0]] == label] for c in chunks if c.pressures is not None]
             )

@@ -1,7 +1,8 @@
-"""Static equilibrium."""
+"""Static equilibrium: how it is judged, and the solve of a linear model."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -25,9 +26,39 @@ class Equilibrium:
     loads: Floats
     """(nodes, dim)"""
     reactions: Floats
-    """The force of the supports on the body: (nodes, dim)."""
+    """The force of the supports on the body."""
+    joining: Floats
+    """That of contacts and ties."""
     residual: float
     effort: Effort
+    time: float = 1.0
+    """How much of its step is done."""
+    iterations: int = 0
+    """Of Newton's method."""
+    memory: Mapping[object, Any] = field(default_factory=dict)
+    """What the terms remember of it; the state has what they remembered before."""
+
+
+@dataclass(frozen=True)
+class Imbalance:
+    """Norms scaled by the stiffness, so that units and materials do not matter."""
+
+    left: float
+    """Of what is out of balance."""
+    forces: float
+    """Of the loads, the reactions and the forces in joints."""
+    noise: float
+    """Of round-off."""
+
+    @classmethod
+    def of(cls, system: System, state: State, equations: Equations) -> "Imbalance":
+        layout = equations.layout
+        diagonal = np.abs(np.trace(system.tangent.stiffness.diagonal_blocks(), axis1=1, axis2=2))
+        roots = np.sqrt(diagonal / layout.mesh.dim)[:, None]
+        reactions = _reactions(system, equations)
+        forces = [layout.displacements(equations.external), layout.displacements(equations.joining), reactions]
+        noise = 2e-14 * np.linalg.norm(layout.displacements(state.solution) * roots)
+        return cls(system.norm(system.restrict(equations.residual)), float(np.linalg.norm(np.array(forces) / roots)), float(noise))
 
 
 def assemble(model: Model, terms: Sequence[Term], state: State, with_tangent: bool) -> Equations:
@@ -37,12 +68,21 @@ def assemble(model: Model, terms: Sequence[Term], state: State, with_tangent: bo
     return equations
 
 
-def solve_static(
-    model: Model, freedoms: Freedoms, loads: Sequence[Term], monitor: Monitor, method: Method = "auto"
-) -> Equilibrium:
+def equilibrium_of(system: System, state: State, equations: Equations, imbalance: Imbalance, effort: Effort) -> Equilibrium:
+    loads, joining = (equations.layout.displacements(each) for each in (equations.external, equations.joining))
+    is_loaded = imbalance.forces > max(100 * imbalance.noise, 1e3 * imbalance.left)
+    return Equilibrium(state, loads, _reactions(system, equations), joining, imbalance.left / imbalance.forces if is_loaded else 0.0, effort)
+
+
+def _reactions(system: System, equations: Equations) -> Floats:
+    residual = equations.layout.displacements(equations.residual)
+    return np.asarray(residual * system.freedoms.is_held.reshape(residual.shape))
+
+
+def solve_static(model: Model, freedoms: Freedoms, loads: Sequence[Term], monitor: Monitor, method: Method = "auto") -> Equilibrium:
     """The terms themselves judge the answer: their forces are summed again at the solution, and must balance."""
-    layout, terms = model.layout, [*model.solids, *loads]
-    state = State(np.concatenate([freedoms.offset, np.zeros(layout.pressure_count)]))
+    layout, terms = model.layout, [*model.terms, *loads]
+    state = State(np.pad(freedoms.offset, (0, layout.size - layout.displacement_count)))
     with monitor.phase("assemble"):
         equations = assemble(model, terms, state, with_tangent=True)
         assert equations.tangent
@@ -55,30 +95,8 @@ def solve_static(
         for _ in range(4):
             state = State(state.solution - system.expand(solver.solve(system.restrict(equations.residual), rtol)))
             equations = assemble(model, terms, state, with_tangent=False)
-            left, forces, noise = _imbalance(system, state, equations)
-            if left <= max(TOLERANCE * forces, noise):
-                break
-            rtol = max(TOLERANCE * forces / left / 2, TOLERANCE)
-        else:
-            raise ConvergenceError(
-                f"the forces balance only to {left / forces:.1e}. Look for a part that is barely held."
-            )
-    is_held = np.abs(freedoms.basis[:, freedoms.nodes >= 0].power(2).sum(axis=1) - 1) > 1e-12
-    reactions = layout.displacements(equations.residual) * is_held.reshape(model.mesh.points.shape)
-    residual = left / forces if forces > 100 * noise else 0.0
-    return Equilibrium(state, layout.displacements(equations.external), reactions, residual, solver.effort)
-
-
-def _imbalance(system: System, state: State, equations: Equations) -> tuple[float, float, float]:
-    """Scaled norms of what is out of balance, of the loads and reactions, and of round-off."""
-    layout = equations.layout
-    stiffness = (
-        np.abs(np.trace(system.tangent.stiffness.diagonal_blocks(), axis1=1, axis2=2))[:, None] / layout.mesh.dim
-    )
-    forces = np.hypot(layout.displacements(equations.external), layout.displacements(equations.residual))
-    noise = 2e-14 * np.linalg.norm(layout.displacements(state.solution) * np.sqrt(stiffness))
-    return (
-        system.norm(system.restrict(equations.residual)),
-        float(np.linalg.norm(forces / np.sqrt(stiffness))),
-        float(noise),
-    )
+            found = Imbalance.of(system, state, equations)
+            if found.left <= max(TOLERANCE * found.forces, found.noise):
+                return equilibrium_of(system, state, equations, found, solver.effort)
+            rtol = max(TOLERANCE * found.forces / found.left / 2, TOLERANCE)
+    raise ConvergenceError(f"the forces balance only to {found.left / found.forces:.1e}. Look for a part that is barely held.")

@@ -11,6 +11,7 @@ from ..errors import InputError, in_mm
 from ..linalg.system import Freedoms
 from ..mesh.mesh import Mesh
 from ..mesh.space import Space
+from .rigid_body import RigidBody, columns
 
 _PARALLEL = 1e-5
 """Held directions nearer than this angle count as one."""
@@ -41,7 +42,12 @@ class RigidFace:
 Support = Hold | RigidFace
 
 
-def freedoms(mesh: Mesh, space: Space, supports: Sequence[Support]) -> Freedoms:
+@dataclass(frozen=True, eq=False)
+class Restraints(Freedoms):
+    faces: Sequence[RigidBody] = ()
+
+
+def freedoms(mesh: Mesh, space: Space, supports: Sequence[Support]) -> Restraints:
     holds = [each for each in supports if isinstance(each, Hold)]
     faces = [each for each in supports if isinstance(each, RigidFace)]
     if space.is_ring:
@@ -57,12 +63,13 @@ def freedoms(mesh: Mesh, space: Space, supports: Sequence[Support]) -> Freedoms:
         offset[nodes] = given.T
         directions[nodes] = np.vstack([free, np.zeros((dim - len(free), dim))])
     nodes, slots = np.nonzero(directions.any(axis=2))
-    columns = [_columns(nodes[:, None], directions[nodes, slots][:, None], mesh)]
-    for face in faces:
-        offset[face.nodes], motions = _rigid(mesh, space, face, holds)
-        columns.append(_columns(np.tile(face.nodes, (len(motions), 1)), motions, mesh))
-    basis = sparse.hstack(columns, format="csr")
-    return Freedoms(basis, offset.ravel(), np.concatenate([nodes, np.full(basis.shape[1] - len(nodes), -1)]))
+    parts = [columns(nodes[:, None], directions[nodes, slots][:, None], mesh)]
+    bodies = [_rigid(mesh, space, face, holds) for face in faces]
+    for body in bodies:
+        offset[body.nodes] = body.moved(body.given, is_finite=False)
+        parts.append(body.columns(np.zeros_like(body.given), mesh))
+    basis = sparse.hstack(parts, format="csr")
+    return Restraints(basis, offset.ravel(), np.concatenate([nodes, np.full(basis.shape[1] - len(nodes), -1)]), bodies)
 
 
 def _owners(mesh: Mesh, faces: Sequence[RigidFace]) -> Ints:
@@ -110,11 +117,8 @@ def _solve(rows: Floats, values: Floats, names: Sequence[str], places: Floats) -
     return given, axes[sizes <= _PARALLEL * sizes.max()]
 
 
-def _rigid(mesh: Mesh, space: Space, face: RigidFace, holds: Sequence[Hold]) -> tuple[Floats, Floats]:
-    """The given displacement (nodes, dim) of a rigid face and its free motions (motions, nodes, dim).
-
-    A hold on some of its nodes, such as a plane of symmetry, restrains the whole face.
-    """
+def _rigid(mesh: Mesh, space: Space, face: RigidFace, holds: Sequence[Hold]) -> RigidBody:
+    """A hold on some of a face's nodes, such as a plane of symmetry, restrains the whole face."""
     arms = mesh.points[face.nodes] - face.centre
     radius = float(np.linalg.norm(arms, axis=1).max())
     modes = space.rigid_modes(arms / radius)
@@ -132,11 +136,4 @@ def _rigid(mesh: Mesh, space: Space, face: RigidFace, holds: Sequence[Hold]) -> 
             values.append(np.zeros(mesh.dim))
             names += [hold.name] * mesh.dim
     given, free = _solve(np.vstack(rows), np.concatenate(values)[:, None], names, face.centre[None])
-    return modes @ given[:, 0], np.einsum("nim,km->kni", modes, free)
-
-
-def _columns(nodes: Ints, vectors: Floats, mesh: Mesh) -> sparse.csr_array:
-    """One column for each row of `nodes` (columns, nodes), holding `vectors` (columns, nodes, dim)."""
-    column, node, axis = np.nonzero(np.abs(vectors) > 1e-14)
-    where = (nodes[column, node] * mesh.dim + axis).astype(np.int32), column.astype(np.int32)
-    return sparse.csr_array((vectors[column, node, axis], where), shape=(mesh.points.size, len(nodes)))
+    return RigidBody(face.name, space, face.nodes, arms, radius, given[:, 0], free)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -11,12 +12,19 @@ from ..errors import InputError
 from ..mesh.measure import Samples, samples
 from ..mesh.mesh import Mesh, Place
 from ..mesh.space import Space
-from .term import State
+from .term import State, Term
+
+
+class Load(Term, Protocol):
+    def scaled(self, factor: float) -> "Load": ...
 
 
 @dataclass(frozen=True, eq=False)
 class DeadLoad:
     forces: Floats
+
+    def scaled(self, factor: float) -> "DeadLoad":
+        return DeadLoad(factor * self.forces)
 
     def add(self, state: State, equations: Equations) -> None:
         equations.layout.displacements(equations.external)[:] += self.forces

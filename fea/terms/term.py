@@ -1,7 +1,8 @@
 """What every term is."""
 
-from dataclasses import dataclass
-from typing import Protocol
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Protocol
 
 from ..arrays import Floats
 from ..assembly.equations import Equations
@@ -12,9 +13,13 @@ class State:
     """Where the terms are evaluated."""
 
     solution: Floats
-    """Displacements and pressures, as the layout orders them."""
+    """Displacements, pressures and multipliers, as the layout orders them."""
+    memory: Mapping[object, Any] = field(default_factory=dict)
+    """What each term left at the last converged increment, under a key of its own."""
+    links: Mapping[object, Any] = field(default_factory=dict)
+    """For each contact, which points face each other and how they are held, in this iteration."""
 
 
 class Term(Protocol):
     def add(self, state: State, equations: Equations) -> None:
-        """Add its forces, and their derivative where `equations` has a tangent."""
+        """Add its forces, its trial memory, and its derivative where `equations` has a tangent."""

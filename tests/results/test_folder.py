@@ -85,6 +85,6 @@ def test_a_later_format_is_refused(tmp_path):
 
 
 def test_names_stay_text_and_inside_the_folder(tmp_path):
-    assert list(file_names(["../up", "Up", "=1+1"]).values()) == ["up.csv", "Up_2.csv", "1_1.csv"]
-    write_columns(tmp_path / "a.csv", [("=1+1", [-1.5])])
+    assert file_names(["../up", "Up", "=1+1"]) == ["up.csv", "Up_2.csv", "1_1.csv"]
+    write_columns(tmp_path / "a.csv", [("=1+1", "", [-1.5])])
     assert (tmp_path / "a.csv").read_text().split() == ["'=1+1", "-1.5"]

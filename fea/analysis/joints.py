@@ -1,0 +1,96 @@
+"""From the contacts and ties of a case to terms."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..case.joints import ContactTable
+from ..case.schema import Case
+from ..errors import InputError, blame
+from ..mesh.measure import nodal_weights
+from ..mesh.mesh import SLOTS, Mesh, Place
+from ..mesh.selectors import Where, noun, select
+from ..steps.model import Model
+from ..terms.joints.contact import Contact
+from ..terms.joints.mortar import Face
+from ..terms.joints.obstacles import Outline, Shape
+from ..terms.joints.tie import Tie
+
+_UNLIKE = 20
+"""Of two faces whose moduli differ by more than this factor, the softer carries the tractions."""
+
+
+def with_joints(case: Case, model: Model) -> Model:
+    """The joints are keyed as in the case: `contacts.fit`."""
+    joints: dict[str, Contact | Tie] = {}
+
+    def first() -> int:
+        return sum(joint.size for joint in joints.values())
+
+    for name, table in case.tables.ties.items():
+        with blame(f"ties.{name}.between"):
+            slave, master = _sides(model, table.between, on_corners=False)
+            tie = Tie(slave, model.space, _modulus(model, slave.place, master.place), first(), master)
+            if tie.mortar.areas.sum() < 1e-6 * tie.areas.sum():
+                raise InputError("these faces do not lie against each other, so nothing would be tied. Close the gap, or name others.")
+        joints[f"ties.{name}"] = tie
+    for name, each in case.tables.contacts.items():
+        joints[f"contacts.{name}"] = _contact(model, f"contacts.{name}", each, first())
+    return replace(model, joints=joints)
+
+
+def _contact(model: Model, key: str, table: ContactTable, first: int) -> Contact:
+    mesh = model.mesh
+    opponent: Face | Shape
+    if table.rigid:
+        with blame(f"{key}.on"):
+            slave = Face(mesh, _outer_face(mesh, table.on), on_corners=True)
+        with blame(f"{key}.rigid"):
+            opponent = _facing(mesh, slave.place, table.rigid.built())
+        modulus = _modulus(model, slave.place)
+    else:
+        with blame(f"{key}.between"):
+            slave, opponent = _sides(model, table.between, on_corners=True)
+        modulus = _modulus(model, slave.place, opponent.place)
+    return Contact(slave, model.space, modulus, first, opponent, table.friction, table.interference, model.is_large_strain)
+
+
+def _facing(mesh: Mesh, place: Place, shape: Shape) -> Shape:
+    body = mesh.points[mesh.nodes(mesh.region(np.unique(place.ids // SLOTS)))]
+    shape = shape.facing(body) if isinstance(shape, Outline) else shape
+    distances, _, reaches = shape.distance(body)
+    if (reaches & (distances < -1e-9 * mesh.extent)).mean() > 0.75 and distances.min() < -0.02 * mesh.extent:
+        raise InputError("the body lies inside this shape. Turn a plane's normal towards the body, set hollow = true, or move the shape.")
+    return shape
+
+
+def _outer_face(mesh: Mesh, where: Where) -> Place:
+    place = select(mesh, where, surface=True)
+    if place.dim != mesh.dim - 1:
+        raise InputError(f"this selects {noun(mesh, place)}, and a contact or tie needs faces. Select some.")
+    if not np.isin(place.ids, mesh.boundary.ids).all():
+        raise InputError("the bodies share this face, so they are bonded there already. Give each body a face of its own.")
+    return place
+
+
+def _sides(model: Model, between: tuple[Where, ...], on_corners: bool) -> tuple[Face, Face]:
+    """The slave and then the master: the much softer face, or else the finer. The order of naming plays no part."""
+    places = [_outer_face(model.mesh, where) for where in between]
+    if np.intersect1d(places[0].ids, places[1].ids).size:
+        raise InputError("the two sides have faces in common; a plane or box finds those of both bodies. Select each by name.")
+    softest = _modulus(model, *places)
+
+    def rank(face: Face) -> tuple[bool, float, float, int]:
+        area = nodal_weights(model.mesh, face.place).sum()
+        size = np.quantile(face.sizes, 0.25)
+        return _modulus(model, face.place) > _UNLIKE * softest, float(f"{size:.3g}"), float(f"{area:.6g}"), int(face.place.ids[0])
+
+    slave, master = sorted((Face(model.mesh, place, on_corners) for place in places), key=rank)
+    return slave, master
+
+
+def _modulus(model: Model, *places: Place) -> float:
+    """About Young's modulus, of the softest material at these faces."""
+    laws = [material.law for material in model.materials.values()]
+    indices = np.unique(model.cell_materials[np.concatenate([place.ids for place in places]) // SLOTS])
+    return 3 * min(laws[index].shear_modulus for index in indices.tolist())

@@ -1,0 +1,65 @@
+"""Any law with σzz = 0. Each point finds its own thinning and pressure, so even incompressible sheets do not lock."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .law import InadmissibleError, Law, Response, Stimulus
+
+_TOLERANCE = 1e-12
+
+
+@dataclass(frozen=True)
+class PlaneStress:
+    solid: Law
+
+    @property
+    def state_size(self) -> int:
+        return self.solid.state_size
+
+    @property
+    def flows(self) -> bool:
+        return self.solid.flows
+
+    @property
+    def is_large_strain(self) -> bool:
+        return self.solid.is_large_strain
+
+    @property
+    def shear_modulus(self) -> float:
+        return self.solid.shear_modulus
+
+    @property
+    def bulk_modulus(self) -> float:
+        return self.solid.bulk_modulus
+
+    def without_pressure(self) -> tuple[Law, float]:
+        raise TypeError("plane stress needs no pressure field")
+
+    def respond(self, stimulus: Stimulus) -> Response:
+        """Newton's method on the zz gradient and the pressure, from the guess that the volume stays."""
+        law, compliance = self.solid.without_pressure()
+        gradient, pressure = stimulus.gradient.copy(), np.zeros(len(stimulus.gradient))
+        growth = gradient[:, 0, 0] + gradient[:, 1, 1]
+        if self.is_large_strain:
+            growth = growth + np.linalg.det(gradient[:, :2, :2])
+        gradient[:, 2, 2] = -growth / (1 + growth) if self.is_large_strain else -growth
+        size = np.abs(gradient).max(axis=(1, 2)) + np.abs(stimulus.state).max(axis=1, initial=0.0) + 1e-300
+        for _ in range(40):
+            response = law.respond(Stimulus(gradient, stimulus.state, pressure))
+            assert response.swelling is not None and response.swelling_slope is not None
+            tangent = np.broadcast_to(response.tangent, (len(gradient), 9, 9))
+            a, b = tangent[:, 8, 8], -response.swelling_slope[:, 8]
+            inverse = np.array([[-compliance + 0 * a, -b], [-b, a]]) / (-compliance * a - b * b)
+            step = np.einsum("ijp,jp->ip", inverse, [response.stress[:, 2, 2], -response.swelling - compliance * pressure])
+            misses = (np.abs(step[0]) + np.abs(step[1]) / self.shear_modulus) / size
+            if misses.max() <= _TOLERANCE:
+                break
+            gradient[:, 2, 2] -= step[0]
+            pressure = pressure - step[1]
+        else:
+            raise InadmissibleError(int(misses.argmax()))
+        sides = np.array([tangent[:, 8], -response.swelling_slope])
+        condensed = tangent - np.einsum("ipa,ipb->pab", sides, np.einsum("ijp,jpb->ipb", inverse, sides))
+        energy = response.energy + compliance * pressure**2 / 2
+        return Response(response.stress, condensed, response.state, energy, thinning=gradient[:, 2, 2])

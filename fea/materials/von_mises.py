@@ -1,0 +1,119 @@
+"""Von Mises plasticity with isotropic and linear kinematic hardening, by radial return."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..compiled import inner, kernel, prange
+from .law import DEVIATORIC, VOLUMETRIC, Response, Stimulus, under_pressure
+
+
+@dataclass(frozen=True)
+class Hardening:
+    """The flow stress over the equivalent plastic strain ε: the sum of the parts that are given.
+
+    σ = σy + H ε + Q (1 − exp(−b ε)) + σy ((1 + ε/ε0)ⁿ − 1) + table(ε)
+    """
+
+    yield_stress: float
+    modulus: float = 0.0
+    voce_gain: float = 0.0
+    voce_rate: float = 0.0
+    power_strain: float = 1.0
+    power_exponent: float = 0.0
+    table: tuple[tuple[float, float], ...] = ((0.0, 0.0),)
+    """Plastic strains from zero, with the stress gained at each. Past the last, the gain stays."""
+
+
+@dataclass(frozen=True)
+class VonMises:
+    """Its state is the equivalent plastic strain, and then the plastic strain tensor."""
+
+    shear_modulus: float
+    bulk_modulus: float
+    hardening: Hardening
+    kinematic_modulus: float = 0.0
+    """The slope of stress over plastic strain that it adds in a tension test."""
+    state_size = 10
+    flows = True
+    is_large_strain = False
+
+    def respond(self, stimulus: Stimulus) -> Response:
+        count, each = len(stimulus.gradient), self.hardening
+        curve = np.array([each.yield_stress, each.modulus, each.voce_gain, each.voce_rate, each.power_strain, each.power_exponent])
+        moduli = np.array([self.shear_modulus, self.bulk_modulus, self.kinematic_modulus])
+        stress, state, energy = np.empty((count, 9)), stimulus.state.copy(), np.empty(count)
+        tangent = np.zeros((count if stimulus.with_tangent else 1, 9, 9))
+        gradient = np.ascontiguousarray(stimulus.gradient)
+        _radial_return(gradient, moduli, curve, np.array(each.table), stimulus.with_tangent, state, stress, tangent, energy)
+        return under_pressure(Response(stress.reshape(-1, 3, 3), tangent, state, energy), stimulus)
+
+    def without_pressure(self) -> tuple["VonMises", float]:
+        """What stays must be small beside the hardening, or the flow would lock on it."""
+        kept = min(1e-4 * self.shear_modulus, self.bulk_modulus / 2)
+        return replace(self, bulk_modulus=kept), 1 / (self.bulk_modulus - kept)
+
+
+@inner
+def _flow_stress(curve: Floats, table: Floats, strain: float) -> tuple[float, float]:
+    """And its slope."""
+    stress, slope = curve[0] + curve[1] * strain, curve[1]
+    if curve[2]:
+        decay = np.exp(-curve[3] * strain)
+        stress, slope = stress + curve[2] * (1 - decay), slope + curve[2] * curve[3] * decay
+    if curve[5]:
+        power = curve[0] * (1 + strain / curve[4]) ** curve[5]
+        stress, slope = stress + power - curve[0], slope + power * curve[5] / (curve[4] + strain)
+    for row in range(1, len(table)):
+        if strain < table[row, 0]:
+            rise = (table[row, 1] - table[row - 1, 1]) / (table[row, 0] - table[row - 1, 0])
+            return stress + table[row, 1] - rise * (table[row, 0] - strain), slope + rise
+    return stress + table[-1, 1], slope
+
+
+@kernel
+def _radial_return(
+    gradient: Floats, moduli: Floats, curve: Floats, table: Floats, with_tangent: bool, state: Floats, stress: Floats, tangent: Floats, energy: Floats
+) -> None:
+    shear, bulk, kinematic = moduli[0], moduli[1], moduli[2]
+    for p in prange(len(gradient)):
+        swelling = gradient[p, 0, 0] + gradient[p, 1, 1] + gradient[p, 2, 2]
+        normal = np.empty(9)
+        squares = 0.0
+        for k in range(9):
+            strain = (gradient[p, k // 3, k % 3] + gradient[p, k % 3, k // 3]) / 2 - (swelling / 3 if k % 4 == 0 else 0.0)
+            stress[p, k] = 2 * shear * (strain - state[p, 1 + k])
+            normal[k] = stress[p, k] - 2 / 3 * kinematic * state[p, 1 + k]
+            squares += normal[k] ** 2
+        trial, flow = np.sqrt(1.5 * squares), 0.0
+        limit, slope = _flow_stress(curve, table, state[p, 0])
+        if trial > limit * (1 + 1e-9):
+            # Newton's method inside a bracket, since a table has kinks.
+            low, high = 0.0, trial / (3 * shear + kinematic)
+            for _ in range(100):
+                excess = trial - (3 * shear + kinematic) * flow - limit
+                if abs(excess) <= 1e-13 * trial:
+                    break
+                low, high = (flow, high) if excess > 0 else (low, flow)
+                flow += excess / (3 * shear + kinematic + slope)
+                if not low < flow < high:
+                    flow = (low + high) / 2
+                limit, slope = _flow_stress(curve, table, state[p, 0] + flow)
+            state[p, 0] += flow
+            for k in range(9):
+                normal[k] /= trial
+                state[p, 1 + k] += 1.5 * flow * normal[k]
+                stress[p, k] -= 3 * shear * flow * normal[k]
+        stored = bulk * swelling**2 / 2
+        for k in range(9):
+            stored += stress[p, k] ** 2 / (4 * shear)
+            stress[p, k] += bulk * swelling if k % 4 == 0 else 0.0
+        energy[p] = stored
+        if with_tangent:
+            relaxed = 3 * shear * flow / trial if flow > 0 else 0.0
+            along = 3 * shear * (3 * shear / (3 * shear + kinematic + slope) - relaxed) if flow > 0 else 0.0
+            for k in range(9):
+                for m in range(9):
+                    elastic = bulk * VOLUMETRIC[k, m] + 2 * shear * (1 - relaxed) * DEVIATORIC[k, m]
+                    tangent[p, k, m] = elastic - along * normal[k] * normal[m]

@@ -1,0 +1,29 @@
+"""Strain and stress as they are reported. At large strain these are the logarithmic strain and the true stress."""
+
+import numpy as np
+
+from ..arrays import Floats
+from ..materials.log_strain import Stretches
+from ..terms.solid import Points, Solid
+from .fields import FROM_MATRIX
+
+
+def measures(solid: Solid, points: Points) -> dict[str, Floats]:
+    """At the quadrature points: (cells, points, components). `volume` is each point's share, in the present shape."""
+    stimulus, response = points.stimulus, points.response
+    gradient, stress, swelling = stimulus.gradient.copy(), response.stress, np.ones(len(stimulus.gradient))
+    if response.thinning is not None:
+        gradient[:, 2, 2] = response.thinning
+    strain = (gradient + gradient.swapaxes(1, 2)) / 2
+    if solid.law.is_large_strain:
+        stretches = Stretches.of(gradient.swapaxes(1, 2))  # those of Fᵀ lie along the axes of the present shape
+        strain, swelling = stretches.strain, np.exp(stretches.logs.sum(axis=1))
+        stress = (stress + stress @ gradient.swapaxes(1, 2)) / swelling[:, None, None]
+    energy = response.energy + (0.0 if stimulus.pressure is None else solid.compliance * stimulus.pressure**2 / 2)
+    return {
+        "strain": points.by_cell(strain)[..., FROM_MATRIX],
+        "stress": points.by_cell(stress)[..., FROM_MATRIX],
+        "energy_density": points.by_cell(energy / swelling),
+        "plastic_strain": points.by_cell(response.state[:, 0] if solid.law.flows else 0 * swelling),
+        "volume": points.weights[..., None] * points.by_cell(swelling),
+    }

@@ -1,0 +1,94 @@
+"""Nonlinear static steps: increments that shrink on failure and grow again on success."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import ConvergenceError
+from ..linalg.solver import Effort
+from ..terms.joints.contact import Contact
+from ..terms.joints.obstacles import Pose
+from ..terms.loads import DeadLoad, Load
+from ..terms.term import State
+from .drive import Drive
+from .model import Model
+from .newton import IncrementError, Newton, Target
+from .restraint import RigidMotions
+from .static import Equilibrium, equilibrium_of
+from .supports import Restraints
+
+_FINEST = 2**10
+"""An increment may be cut to this fraction of its usual size."""
+_EASY = 6
+"""Iterations."""
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What holds at the end of a step."""
+
+    restraints: Restraints
+    loads: Sequence[Load] = ()
+    poses: Mapping[Contact, Pose] = field(default_factory=dict)
+    increments: int | None = None
+
+
+def default_increments(model: Model) -> int:
+    """Only plastic flow and friction remember the path; other answers need increments just to converge."""
+    if model.flows or any(contact.friction for contact in model.contacts):
+        return 10
+    return 4 if model.is_large_strain else 1
+
+
+class Path:
+    """A model on its way through its steps."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._state = State(np.zeros(model.layout.size), links={each: each.at_rest() for each in model.contacts})
+        self._overlaps = {each: self._state.links[each].allowance for each in model.contacts}
+        self._reactions: Floats = np.zeros_like(model.mesh.points)
+        self._motions: Mapping[str, Floats] = {}
+        self._last: Goal | None = None
+        self._force = 0.0
+
+    def at_rest(self) -> Equilibrium:
+        return Equilibrium(self._state, self._reactions, self._reactions, self._reactions, 0.0, Effort(), time=0.0)
+
+    def follow(self, goal: Goal) -> Iterator[Equilibrium]:
+        """Each converged increment, as it is found."""
+        model = self._model
+        drive = Drive(model, goal.restraints, self._state.solution, self._motions)
+        motions = RigidMotions(model.mesh, model.space, goal.restraints) if model.contacts else None
+        is_loose = motions and motions.loose([tie.holding() for tie in model.ties]).size
+        newton = Newton(model, drive, motions if is_loose else None, self._force)
+        fading = [DeadLoad(drive.released(self._reactions)), *(self._last.loads if self._last else ())]
+        whole = _FINEST * (goal.increments or default_increments(model))
+        done, size, iterate, rate = 0, _FINEST, drive.start, np.zeros_like(drive.start)
+        while done < whole:
+            target = self._target(goal, fading, (done + size) / whole)
+            try:
+                trial, iterations = newton.solve(iterate + size * rate, self._state, target)
+            except IncrementError as error:
+                if size == 1:
+                    raise ConvergenceError(f"stopped at {100 * done / whole:.4g}% of the step, because {error.cause}. {error.advice}") from None
+                size = max(size // (4 if size < _FINEST // 2 else 2), 1)
+                continue
+            # The next increment starts from where this one's trend leads.
+            done, iterate, rate = done + size, trial.iterate, (trial.iterate - iterate) / size
+            found = equilibrium_of(trial.system, trial.state, trial.equations, trial.imbalance, newton.effort)
+            self._state, self._reactions = replace(trial.state, memory=trial.equations.memory), found.reactions
+            if done == whole:
+                self._motions, self._last, self._force = drive.motions(iterate), goal, newton.force
+            yield replace(found, time=target.time, iterations=iterations, memory=trial.equations.memory)
+            if size < _FINEST and iterations <= _EASY + 4 * bool(model.contacts) and done % (2 * size) == 0:
+                size *= 2
+
+    def _target(self, goal: Goal, fading: Sequence[Load], time: float) -> Target:
+        loads = [*(load.scaled(1 - time) for load in fading), *(load.scaled(time) for load in goal.loads)]
+        before = self._last.poses if self._last else {}
+        poses = {each: before.get(each, Pose()).towards(goal.poses.get(each, Pose()), time) for each in self._model.contacts}
+        # An overlap at rest is pressed out in the course of the first step.
+        return Target(time, loads, poses, {each: overlap * (0.0 if self._last else 1 - time) for each, overlap in self._overlaps.items()})

@@ -1,0 +1,63 @@
+"""Hold a body that only contact holds, while its contacts are still open."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats, Sparse
+from ..terms.joints.contact import Contact, Link, Status
+from .restraint import RigidMotions
+
+
+class AdriftError(ArithmeticError):
+    """The loads move a body, and no contact lies in its way."""
+
+    def __init__(self, body: str) -> None:
+        self.body = body
+
+
+def settle(
+    motions: RigidMotions, ties: list[Sparse], links: Mapping[Contact, Link], displacements: Floats, loads: Floats
+) -> tuple[dict[Contact, Link], bool]:
+    """Close the nodes that a loose body would meet first on its way, and stop the last slipping ones.
+
+    Newton's method then finds the true set. Also gives whether a body with no load on it is still loose.
+    """
+    links = {contact: replace(link, status=link.status.copy()) for contact, link in links.items()}
+    gaps = {contact: contact.gaps(displacements, link) for contact, link in links.items()}
+    while (loose := motions.loose([*ties, *(contact.holding(link) for contact, link in links.items())])).size:
+        drive = loose @ (loose.T @ (motions.at_nodes.T @ loads.ravel()))
+        is_loaded = np.linalg.norm(drive) > 1e-7 * np.abs(loads).sum()
+        if _stick_one(motions, links, loose) or (is_loaded and _close_first(links, gaps, motions.at_nodes @ drive)):
+            continue
+        if is_loaded:
+            raise AdriftError(motions.name(drive))
+        return links, True
+    return links, False
+
+
+def _stick_one(motions: RigidMotions, links: Mapping[Contact, Link], loose: Floats) -> bool:
+    for contact, link in links.items():
+        slides = np.abs(link.pairing.sliding @ (motions.at_nodes @ loose)).reshape(len(link.status), -1).max(axis=1)
+        candidates = np.flatnonzero((link.status == Status.SLIP) & (slides > 1e-3))
+        if contact.friction and len(candidates):
+            link.status[candidates[link.excess[candidates].argmin()]] = Status.STICK
+            return True
+    return False
+
+
+def _close_first(links: Mapping[Contact, Link], gaps: Mapping[Contact, Floats], motion: Floats) -> bool:
+    """Move the gaps along `motion` until one closes."""
+    rates = {contact: link.pairing.opening @ motion / np.abs(motion).max() for contact, link in links.items()}
+    travels = {}
+    for contact, link in links.items():
+        is_closing = (link.status == Status.OPEN) & (rates[contact] < -1e-4)
+        travels[contact] = np.where(is_closing, gaps[contact] / np.abs(rates[contact]).clip(min=1e-4), np.inf)
+    travel = min(each.min() for each in travels.values())
+    if travel == np.inf:
+        return False
+    for contact, link in links.items():
+        link.status[travels[contact] <= travel + 1e-6 * contact.slave.sizes] = Status.STICK if contact.friction else Status.SLIP
+        gaps[contact][:] += travel * rates[contact]
+    return True

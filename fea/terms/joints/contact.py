@@ -1,0 +1,209 @@
+"""Mortar contact with Coulomb friction, by a semi-smooth Newton method on the tractions.
+
+Each corner node of the slave face has a pressure p and, with friction, a shear t. From its mean gap g and the slip s
+of this increment, the trial values p − k g and t + k s say whether it is open, sticks or slips, and so which equation
+it has: p = 0; g = 0 and s = 0; or g = 0 and |t| = μ p along s. The stiffness k has no part in the solution.
+
+The tangent is exact for a given pairing of the faces. The faces are paired again whenever they have moved.
+"""
+
+from dataclasses import dataclass, replace
+from enum import IntEnum
+
+import numpy as np
+from scipy import sparse
+
+from ...arrays import Floats, Ints, Mask, Sparse
+from ...assembly.equations import Border, Equations, Layout, block_diagonal
+from ..term import State
+from .joint import GIVE, Joint
+from .mortar import Face, Mortar, along, meet_face, meet_shape
+from .obstacles import Pose, Shape
+from .overlaps import tangent_frames
+
+_LEAST_COVER = 1e-3
+"""A node takes part if this share of its area faces something."""
+_TOUCH = 1e-9
+"""A gap below this share of a facet is closed."""
+_SLIDE, _MOVE = 0.05, 1e-3
+"""Faces are paired again after this much sliding at small strain, or of any motion at large; in facet sizes."""
+
+
+class Status(IntEnum):
+    OPEN = 0
+    STICK = 1
+    SLIP = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Pairing:
+    """The mortar integrals in one shape of the model, as means over each node's area."""
+
+    mortar: Mortar
+    displacements: Floats
+    """Those at which it was made."""
+    poses: tuple[Pose, Pose]
+    is_paired: Mask
+    areas: Floats
+    frames: Floats
+    """The normal and then the tangents: (nodes, dim, dim)."""
+    opening: Sparse
+    sliding: Sparse
+    """(nodes * tangents, displacements)"""
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """A contact in one iteration."""
+
+    pairing: Pairing
+    allowance: Floats
+    """The part of the first overlap that is not yet pressed out."""
+    status: Ints
+    excess: Floats
+    """How far each node's trial shear is past the friction limit."""
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """What a contact remembers of a converged increment."""
+
+    displacements: Floats
+    pose: Pose
+    slip: Floats
+    """The whole distance slid in contact."""
+
+
+@dataclass(frozen=True, eq=False)
+class Contact(Joint):
+    opponent: Face | Shape
+    friction: float = 0.0
+    interference: float = 0.0
+    is_large_strain: bool = False
+
+    @property
+    def width(self) -> int:
+        return self.space.dim if self.friction else 1
+
+    def at_rest(self) -> Link:
+        """With the whole of any overlap allowed."""
+        count = len(self.slave.nodes)
+        pairing = self._pair(np.zeros_like(self.slave.mesh.points), (Pose(), Pose()), None)
+        gaps = pairing.mortar.gaps / pairing.areas - self.interference
+        return Link(pairing, np.where(pairing.is_paired, -gaps, 0.0).clip(min=0), np.zeros(count, int), np.zeros(count))
+
+    def link(self, state: State, layout: Layout, old: Link, pose: Pose, allowance: Floats, looseness: float = 1.0) -> Link:
+        """Pair the faces if they have moved by more than `looseness` times the usual, and sort the nodes."""
+        displacements, pairing = layout.displacements(state.solution), old.pairing
+        poses = (self._record(state).pose, pose)
+        if poses != pairing.poses or self._has_moved(displacements, pairing, looseness):
+            pairing = self._pair(displacements, poses, pairing)
+        link = replace(old, pairing=pairing, allowance=allowance)
+        tractions, trial = self.tractions(layout, state.solution), self._trial(state, layout, link)
+        noise = _TOUCH * self.modulus
+        excess = np.linalg.norm(trial[:, 1:], axis=1) - self.friction * trial[:, 0].clip(min=0)
+        # A slip that reverses has passed through sticking; jumping across would make Newton's method cycle.
+        reverses = (old.status == Status.SLIP) & ((trial[:, 1:] * tractions[:, 1:]).sum(axis=1) < -(noise**2))
+        status = np.where(((excess <= noise) | reverses) & bool(self.friction), Status.STICK, Status.SLIP)
+        return replace(link, status=np.where(pairing.is_paired & (trial[:, 0] > -noise), status, Status.OPEN), excess=excess)
+
+    def gaps(self, displacements: Floats, link: Link) -> Floats:
+        pairing = link.pairing
+        return np.asarray(pairing.mortar.gaps / pairing.areas + pairing.opening @ displacements.ravel() - self.interference + link.allowance)
+
+    def holding(self, link: Link) -> Sparse:
+        """The rows that stop rigid motion, each of order one."""
+        sticks = np.repeat(link.status == Status.STICK, self.space.dim - 1)
+        return sparse.vstack([link.pairing.opening[link.status != Status.OPEN], link.pairing.sliding[sticks]], format="csr")
+
+    def is_lawful(self, state: State, layout: Layout) -> bool:
+        """Whether no closed node pulls, and none sticks past the friction limit."""
+        link, tractions = state.links[self], self.tractions(layout, state.solution)
+        beyond = np.linalg.norm(tractions[:, 1:], axis=1) - (self.friction or 1.0) * tractions[:, 0]
+        return bool(beyond[link.status != Status.OPEN].max(initial=0.0) <= 1e-5 * np.abs(tractions).max() + 2 * _TOUCH * self.modulus)
+
+    def add(self, state: State, equations: Equations) -> None:
+        layout, link, width = equations.layout, state.links[self], self.width
+        pairing, displacements = link.pairing, layout.displacements(state.solution)
+        tractions, trial = self.tractions(layout, state.solution), self._trial(state, layout, link)
+        # Each node's equation is `tractions = target`, the trial values projected on to what its status admits.
+        is_closed, slips = link.status != Status.OPEN, link.status == Status.SLIP
+        projection = is_closed[:, None, None] * np.eye(width)
+        if self.friction and slips.any():
+            shear = np.linalg.norm(trial[slips, 1:], axis=1, keepdims=True)
+            directions = trial[slips, 1:] / shear
+            across = np.eye(width - 1) - directions[:, :, None] * directions[:, None]
+            projection[slips, 1:, 0] = self.friction * directions
+            projection[slips, 1:, 1:] = (self.friction * trial[slips, :1].clip(min=0) / shear)[:, :, None] * across
+        # The projection is homogeneous, so its derivative gives the projected value too.
+        target = np.einsum("nij,nj->ni", projection, trial)
+        scale = (pairing.areas / self.stiffness)[:, None]
+        self.tractions(layout, equations.internal)[:] += scale * (target - (1 + GIVE) * tractions)
+        rows = self._rows(pairing)
+        coupling = (rows * np.repeat(pairing.areas * is_closed, width)[:, None]).T.tocsr()
+        equations.joining[: layout.displacement_count] -= coupling @ tractions.ravel()
+        slid = np.linalg.norm(self._slips(state, displacements, pairing), axis=1) * slips
+        equations.memory[self] = Record(displacements.copy(), pairing.poses[1], self._record(state).slip + slid)
+        if equations.tangent:
+            constraint = block_diagonal(pairing.areas[:, None, None] * projection) @ rows
+            for matrix in (coupling, constraint):
+                matrix.eliminate_zeros()
+            compliance = block_diagonal(scale[:, None] * ((1 + GIVE) * np.eye(width) - projection))
+            equations.tangent.joints.append(Border(coupling, constraint, compliance))
+            equations.tangent.is_symmetric &= not (self.friction and slips.any())
+
+    def _rows(self, pairing: Pairing) -> Sparse:
+        """The derivative of (−g, s), node by node: (nodes * width, displacements)."""
+        if not self.friction:
+            return -pairing.opening
+        count = len(pairing.areas)
+        order = np.column_stack([np.arange(count), count + np.arange(count * (self.width - 1)).reshape(count, -1)])
+        return sparse.vstack([-pairing.opening, pairing.sliding], format="csr")[order.ravel()]
+
+    def _trial(self, state: State, layout: Layout, link: Link) -> Floats:
+        displacements = layout.displacements(state.solution)
+        motion = np.column_stack([-self.gaps(displacements, link), self._slips(state, displacements, link.pairing)])
+        return np.asarray(self.tractions(layout, state.solution) + self.stiffness[:, None] * motion[:, : self.width])
+
+    def _slips(self, state: State, displacements: Floats, pairing: Pairing) -> Floats:
+        """Since the last converged increment: (nodes, tangents)."""
+        moved = pairing.mortar.relative @ (displacements - self._record(state).displacements) - pairing.mortar.drift
+        return np.asarray(np.einsum("nti,ni->nt", pairing.frames[:, 1:], moved / pairing.areas[:, None]))
+
+    def _record(self, state: State) -> Record:
+        record: Record | None = state.memory.get(self)
+        return record or Record(np.zeros_like(self.slave.mesh.points), Pose(), np.zeros(len(self.slave.nodes)))
+
+    def _has_moved(self, displacements: Floats, pairing: Pairing, looseness: float) -> bool:
+        change, sizes = displacements - pairing.displacements, self.slave.sizes
+        if not pairing.is_paired.any():
+            return True
+        if not isinstance(self.opponent, Face):
+            return bool((np.linalg.norm(change[self.slave.nodes], axis=1) > _MOVE * looseness * sizes).any())
+        motion = np.einsum("nji,ni->nj", pairing.frames, pairing.mortar.relative @ change / pairing.areas[:, None])
+        gaps = np.abs(pairing.mortar.gaps / pairing.areas + pairing.opening @ pairing.displacements.ravel())
+        is_beyond = np.linalg.norm(motion[:, 1:], axis=1) > looseness * _SLIDE * (sizes + 10 * gaps)
+        is_beyond |= np.abs(motion[:, 0]) > looseness * (sizes + gaps / 2)
+        if self.is_large_strain:
+            own = change[self.slave.nodes]
+            is_beyond |= np.linalg.norm(own - own.mean(axis=0), axis=1) + np.linalg.norm(motion, axis=1) > _MOVE * looseness * sizes
+        return bool(is_beyond[pairing.is_paired].any())
+
+    def _pair(self, displacements: Floats, poses: tuple[Pose, Pose], old: Pairing | None) -> Pairing:
+        rest, dim = self.slave.mesh.points, self.space.dim
+        moved = rest + displacements
+        measured = moved if self.is_large_strain else rest
+        if isinstance(self.opponent, Face):
+            meetings = meet_face(self.slave, self.opponent, self.space, moved, measured)
+        else:
+            meetings = meet_shape(self.slave, self.opponent, poses, self.space, moved, measured)
+        mortar = Mortar.of(self.slave, list(meetings))
+        lengths = np.linalg.norm(mortar.normals, axis=1)
+        is_paired = lengths > _LEAST_COVER * self.areas
+        areas = np.where(is_paired, mortar.areas, self.areas)
+        normals = np.where(is_paired[:, None], mortar.normals / lengths.clip(min=1e-300)[:, None], np.eye(dim)[0])
+        tangents = tangent_frames(normals, old.frames[:, 1:] if old else None)
+        means = sparse.diags_array(is_paired / areas)
+        sliding = along((means @ mortar.relative)[np.repeat(np.arange(len(areas)), dim - 1)], tangents.reshape(-1, dim))
+        frames = np.concatenate([normals[:, None], tangents], axis=1)
+        return Pairing(mortar, displacements.copy(), poses, is_paired, areas, frames, means @ mortar.opening, sliding)
