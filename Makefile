@@ -17,7 +17,7 @@ lint: setup
 	$(BIN)/lint-imports
 
 verify-full: setup
-	$(BIN)/fea verify
+	$(BIN)/fea verify --full
 
 bench: setup
 	sh scripts/system-packages.sh calculix-ccx libopenblas0-pthread time

@@ -25,7 +25,9 @@ from .scales import LENGTHS, PRESSURES, fitting_unit, magnification
 _MATERIAL_COLOURS = ("#7f838c", "#b4bcc6", "#d8c9a8", "#b9cdb4", "#c9b8d0", "#e3c4bb", "#b5cfd1")
 _MARK_COLOURS = {
     "support": ("#1f6fd0", "#12a3a8", "#5b48b8", "#2e8b57"),
-    "load": ("#d62f2f", "#ef8a17", "#c2389b", "#8c564b"),
+    "contact": ("#e0b000", "#9a7d0a"),
+"tie": ("#35b535", "#1d7a1d"),
+"load": ("#d62f2f", "#ef8a17", "#c2389b", "#8c564b"),
 }
 _FONT = str(Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf"))
 _MOST_MATERIALS = 8
@@ -50,7 +52,9 @@ class Artist:
             self._model(step, marks, from_below=True)
         fields = self._history.fields(frame)
         distances = np.linalg.norm(fields["displacement"], axis=1)
-        factor = magnification(float(distances.max()), self._mesh.extent)
+        # Magnified, faces in contact would pass through each other.
+        is_true = self._history.record.get("is_large_strain") or "contact_pressure" in fields
+        factor = 1.0 if is_true else magnification(float(distances.max()), self._mesh.extent)
         moved = in_3d(self._mesh.points) + factor * fields["displacement"]
         shape = "true scale" if factor == 1 else f"deformation magnified {factor:,.0f} times"
         every = [block for faces in self._faces for block in faces]
@@ -61,7 +65,11 @@ class Artist:
             self._contours(moved, every, fields["von_mises"], "Von Mises", PRESSURES)
         if not is_last:
             return
+        if "plastic_strain" in fields:
+            with self._picture(step, f"Equivalent plastic strain; {shape}."):
+                self._contours(moved, every, fields["plastic_strain"], "Plastic strain", {"%": 0.01})
         if self._mesh.dim == 3:
+            self._contact(step, marks, fields)
             with self._picture(step, f"Von Mises stress, cut open at the middle; {shape}."):
                 self._cut(moved, fields["von_mises"])
         elif near := _around_peak(moved, every, fields["von_mises"]):
@@ -117,6 +125,15 @@ class Artist:
                 colour = colours[sum(each.role == mark.role for each in marks[:index]) % len(colours)]
                 self._mark(mark, colour)
                 legend.append((colour, f"{mark.role}: {mark.name}"))
+
+    def _contact(self, step: int, marks: Sequence[Mark], fields: dict[str, Floats]) -> None:
+        """The facets that are pressed, without the bodies that hide them."""
+        for mark in (mark for mark in marks if mark.role == "contact"):
+            pressure = fields["contact_pressure"]
+            pressed = [block[pressure[block.nodes].max(axis=1) > 0] for block in self._mesh.pieces(mark.place)]
+            if pressed := [block for block in pressed if len(block)]:
+                with self._picture(step, f"Contact pressure of “{mark.name}”, where it is closed."):
+                    self._contours(self._mesh.points, pressed, pressure, "Contact pressure", PRESSURES)
 
     def _mark(self, mark: Mark, colour: str) -> None:
         mesh, add = self._mesh, self._plotter.add_mesh

@@ -40,7 +40,7 @@ def write_report(folder: Path, monitor: Monitor) -> None:
         kinds=kinds,
         pictures=pictures,
         failure=failure,
-        curves=list(_curves(summary)),
+        curves=list(_curves(summary, record["document"].get("outputs", {}))),
         inputs=list(_inputs(record["document"])),
         balance_rows=_balance_rows,
         small_strain=_SMALL_STRAIN,
@@ -48,12 +48,23 @@ def write_report(folder: Path, monitor: Monitor) -> None:
     write_atomically(folder / REPORT, page.encode(errors="replace"))
 
 
-def _curves(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    for name, entry in summary["outputs"].items():
-        if distance := entry.get("distance"):
-            from .plots import curve
+def _curves(summary: Mapping[str, Any], tables: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """Each output along its line, and each history over time or against the output that the case names."""
+    plots = [
+        (name, entry["distance"]["value"], entry["value"], f"distance, {entry['distance']['unit']}", entry["unit"])
+        for name, entry in summary["outputs"].items()
+        if "distance" in entry
+    ]
+    history = summary.get("history", {"outputs": {}, "time": ()})
+    for name, entry in history["outputs"].items() if len(history["time"]) > 2 else ():
+        against = tables[name].get("against")
+        across = history["outputs"][str(against)] if against else {"value": history["time"], "unit": ""}
+        caption = f"{name} against {against}" if against else f"{name} through the steps"
+        plots.append((caption, across["value"], entry["value"], across["unit"] if against else "step", entry["unit"]))
+    for caption, *axes in plots:
+        from .plots import curve
 
-            yield name, curve(distance["value"], entry["value"], f"distance, {distance['unit']}", entry["unit"])
+        yield caption, curve(*axes)
 
 
 def _inputs(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:

@@ -12,7 +12,7 @@ from ..errors import InputError, blame
 from ..geometry.mesher import make_mesh
 from ..geometry.request import LocalSize, Physics, Settings
 from ..materials.law import is_rubbery, poisson_ratio
-from ..materials.log_strain import LogStrain
+from ..materials.multiplicative import at_large_strain
 from ..mesh.bodies import describe
 from ..mesh.mesh import SLOTS, Mesh
 from ..mesh.selectors import check_name, select_cells
@@ -70,7 +70,7 @@ def model_of(case: Case, mesh: Mesh, monitor: Monitor) -> Model:
                     f'"{list(materials)[other]}" and "{name}". Take them out of the regions of one.'
                 )
         owners[cells] = len(materials)
-        law = LogStrain(table.law) if case.is_large_strain and not table.law.is_large_strain else table.law
+        law = at_large_strain(table.law) if case.is_large_strain else table.law
         materials[name] = Material(region, law, _is_mixed(case, name, table, monitor), table.density)
     if len(bare := np.flatnonzero(owners < 0)):
         raise InputError(

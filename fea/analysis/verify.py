@@ -27,6 +27,8 @@ class Check:
     source: str
     is_floor: bool = False
     """Whether any value above the reference passes too."""
+    is_aim: bool = False
+    """Whether the reference is a measurement, or a figure known to be rough: a miss is then shown, and fails nothing."""
 
     @property
     def difference(self) -> float:
@@ -37,11 +39,12 @@ class Check:
         return bool(abs(self.difference) <= self.tolerance or (self.is_floor and self.difference > 0))
 
 
-def studies() -> dict[str, Callable[[], Iterator[Check]]]:
-    """The registered studies, and each bundled case that expects something."""
-    found = {name: plugins.load("studies", name) for name in plugins.names("studies")}
+def studies(with_long: bool = False) -> dict[str, Callable[[], Iterator[Check]]]:
+    """The registered studies, and each other bundled case that expects something."""
+    groups = ["studies", "long_studies"][: 1 + with_long]
+    found = {name: plugins.load(group, name) for group in groups for name in plugins.names(group)}
     for name, path in bundled().items():
-        if any("expect" in output for output in read_document(path).get("outputs", {}).values()):
+        if name not in found and any("expect" in output for output in read_document(path).get("outputs", {}).values()):
             found[name] = partial(expectations, str(path))
     return found
 

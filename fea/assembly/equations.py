@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Ints, Sparse
+from ..arrays import Floats, Ints, Mask, Sparse
 from ..mesh.mesh import Mesh
 from .block_sparse import BlockSparse
 
@@ -92,6 +92,11 @@ class Tangent:
         coupling = self.coupling.as_scipy().tocsr()
         pressures = Border(coupling, coupling.T.tocsr(), self.compliance.as_scipy().tocsr())
         return Border.joined([pressures, *self.joints]) if self.joints else pressures
+
+    def joined_nodes(self) -> Mask:
+        """Whether a traction acts on each node."""
+        counts = sum((np.diff(joint.coupling.indptr) for joint in self.joints), np.zeros(self.layout.displacement_count))
+        return np.asarray(counts.reshape(self.layout.mesh.points.shape).any(axis=1))
 
     def __matmul__(self, vector: Floats) -> Floats:
         moves, rest = np.split(vector, [self.layout.displacement_count])

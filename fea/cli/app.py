@@ -102,12 +102,13 @@ def new(name: Annotated[str, typer.Argument(metavar="NAME", help="A bundled case
 def verify(
     name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="One study; all by default.")] = None,
     as_json: AsJson = False,
+    full: Annotated[bool, typer.Option("--full", help="Add the studies that take minutes.")] = False,
 ) -> None:
     """Compute the benchmarks, and print them against their references."""
     with command(as_json) as terminal:
         from .verify import verify_studies
 
-        verify_studies(terminal, name)
+        verify_studies(terminal, name, full)
 
 
 @app.command()

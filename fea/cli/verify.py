@@ -8,8 +8,8 @@ from ..results import wording
 from .terminal import Terminal
 
 
-def verify_studies(terminal: Terminal, name: str | None) -> None:
-    chosen = studies()
+def verify_studies(terminal: Terminal, name: str | None, is_full: bool) -> None:
+    chosen = studies(with_long=is_full or name is not None)
     if name is not None:
         if name not in chosen:
             raise InputError(f"there is no such study. {suggest(name, chosen, most=100)}", file=name)
@@ -18,7 +18,8 @@ def verify_studies(terminal: Terminal, name: str | None) -> None:
     for index, (study, run) in enumerate(chosen.items()):
         terminal.monitor.callback(study, index / len(chosen))
         checks += [(study, check) for check in run()]
-    failed = sum(not check.passed for _, check in checks)
+    agreed, missed = sum(check.passed for _, check in checks), sum(check.is_aim and not check.passed for _, check in checks)
+    failed = len(checks) - agreed - missed
     terminal.result |= {
         "status": "expectation_failed" if failed else "ok",
         "checks": [
@@ -28,7 +29,9 @@ def verify_studies(terminal: Terminal, name: str | None) -> None:
     }
     headings = ("study", "check", "computed", "reference", "unit", "difference", "allowed", "verdict", "source")
     terminal.table(headings, [[study, *_row(check)] for study, check in checks], numeric=(2, 3, 5, 6))
-    terminal.say(f"{len(checks) - failed} of {len(checks)} checks agree with their references.")
+    terminal.say(f"{agreed} of {len(checks)} checks agree with their references.")
+    if missed:
+        terminal.say(f"{missed} miss a measurement or a rough published figure; docs/verification.md says why.")
 
 
 def _row(check: Check) -> list[str]:
@@ -39,6 +42,6 @@ def _row(check: Check) -> list[str]:
         check.unit,
         wording.difference(check.computed, check.reference),
         ("-" if check.is_floor else "") + wording.allowance(check.tolerance, check.reference),
-        wording.verdict(check.passed),
+        "missed" if check.is_aim and not check.passed else wording.verdict(check.passed),
         check.source,
     ]

@@ -76,7 +76,7 @@ def default_sizes(survey: Survey) -> Sizes:
     for edge in survey.singular:
         for solid in survey.solids_at(edge):
             ratio = rules.rubber_edge if survey.is_rubber(solid) else rules.edge
-            sizes.limit(edge, max(ratio * survey.thickness(solid), floor))
+            sizes.limit(edge, max(ratio * survey.thickness(solid), floor, survey.least_edge_size(solid)))
     return sizes
 
 

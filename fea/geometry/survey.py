@@ -88,6 +88,10 @@ class Survey:
     def is_rubber(self, solid: Entity) -> bool:
         return bool(self._rubber[self._pieces(solid)[0].cells[0]])
 
+    def least_edge_size(self, solid: Entity) -> float:
+        """Strain has no limit at a singular edge, so at large strain smaller cells than this would fold over."""
+        return 0.12 * self.thickness(solid) if self.physics.is_large_strain else 0.0
+
     def walls(self, solid: Entity) -> dict[Entity, float]:
         """How thick the solid is behind each of its faces: the median of a few rays cast inwards."""
         cells = self.mesh.sets[_own_name(solid)].ids // SLOTS

@@ -1,9 +1,11 @@
 """Nodes that lie close together across flat or needle-like cells, and so must be smoothed together."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Mask
 from ..mesh.bodies import components
 from ..mesh.mesh import Mesh
 from ..mesh.quality import quality
@@ -16,6 +18,7 @@ _SLIVER = 0.2
 """All nodes of a simplex of lower quality than this go together, even if no two are close."""
 
 
+@lru_cache(maxsize=1)  # a nonlinear step asks in every iteration
 def cluster_labels(mesh: Mesh) -> Ints:
     """The cluster of each node; -1 for a node that stands alone."""
     links = [np.zeros((0, 2), int)]
@@ -34,6 +37,12 @@ def cluster_labels(mesh: Mesh) -> Ints:
                 links.append(np.column_stack([slivers[:, 1:].ravel(), slivers[:, :-1].ravel()]))
     labels = components(len(mesh.points), np.vstack(links))
     return np.where(np.bincount(labels)[labels] > 1, labels, -1)
+
+
+def with_clusters(mesh: Mesh, chosen: Mask) -> Mask:
+    """These nodes, and all that share a cluster with one."""
+    labels = cluster_labels(mesh) if chosen.any() else np.full(len(chosen), -1)
+    return chosen | np.isin(labels, labels[chosen & (labels >= 0)])
 
 
 class Clusters:

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import eigvalsh_tridiagonal
 
-from ..arrays import Floats, Ints, Sparse
+from ..arrays import Floats, Ints, Mask, Sparse
 from ..assembly.equations import block_diagonal
 from .clusters import Clusters, cluster_labels
 from .system import System
@@ -34,11 +34,12 @@ def nodal_inverse(system: System) -> Sparse:
 
 
 class Smoother:
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, is_left: Mask) -> None:
+        """`is_left` marks the nodes that it must not move."""
         self._times = system.stiffness_times
-        self.inverse = nodal_inverse(system)
-        labels = cluster_labels(system.tangent.layout.mesh)
         nodes = system.freedoms.nodes
+        self.inverse = sparse.diags_array(1.0 - ((nodes >= 0) & is_left[nodes])) @ nodal_inverse(system)
+        labels = np.where(is_left, -1, cluster_labels(system.tangent.layout.mesh))
         self._clusters = Clusters(system, labels) if (labels[nodes[nodes >= 0]] >= 0).any() else None
         self._top = 1.1 * self._largest_eigenvalue(system.scale[: system.split])
 

@@ -25,7 +25,7 @@ _LEAST_ACCURACY = 1e-4
 
 @dataclass
 class Effort:
-    method: str = ""
+    method: str = "none needed"
     iterations: int = 0
 
 
@@ -140,7 +140,7 @@ class Solver:
 
     @property
     def effort(self) -> Effort:
-        return Effort(self._current.name, self._current.iterations) if self._current else Effort("none needed")
+        return Effort(self._current.name, self._current.iterations) if self._current else Effort()
 
     def solve(self, rhs: Floats, rtol: float) -> Floats:
         if not rhs.any():

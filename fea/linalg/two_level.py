@@ -1,8 +1,10 @@
 """The two-level preconditioner: smoothing on the quadratic mesh, and a solve on its linear one.
 
-The coarse level holds all pressures, and all tractions of joints. Linear displacements alone would leave them
+The coarse level holds all pressures. Linear displacements alone would leave them
 unstable; the mid-side nodes are therefore eliminated approximately, node by node, into the coarse pressure block.
 That level sees thin layers and bonded plates whole, which an estimate by the pressure mass matrix does not.
+
+The nodes and tractions of closed joints belong wholly to the coarse level, which so holds them exactly.
 """
 
 import numpy as np
@@ -12,6 +14,7 @@ from ..arrays import Floats, Ints, Mask, Sparse
 from ..assembly.equations import Border
 from ..mesh.mesh import Mesh
 from . import direct
+from .clusters import with_clusters
 from .multigrid import Multigrid, rigid_modes
 from .smoother import Smoother, slots_of
 from .system import System
@@ -25,13 +28,14 @@ class TwoLevel:
         self._system = system
         mesh, basis, nodes = system.tangent.layout.mesh, system.freedoms.basis, system.freedoms.nodes
         interpolation, is_corner = _interpolation(mesh)
-        is_coarse = (nodes < 0) | is_corner[nodes]
+        is_joined = with_clusters(mesh, system.tangent.joined_nodes())
+        is_coarse = (nodes < 0) | (is_corner | is_joined)[nodes]
         fine = sparse.diags_array(1.0 * ~is_coarse)
         self._prolong = sparse.eye_array(system.split, format="csr")[:, is_coarse] + fine @ (
             basis.T.tocsr() @ (interpolation @ basis[:, is_coarse])
         )
         self._restrict = self._prolong.T.tocsr()
-        self._smoother = None if is_coarse.all() else Smoother(system)
+        self._smoother = None if is_coarse.all() else Smoother(system, is_joined)
         slots = slots_of(nodes[is_coarse], mesh.dim)
         stiffness = _galerkin(system, basis @ self._prolong, slots)
         whole = system.border
@@ -41,7 +45,7 @@ class TwoLevel:
             compliance = compliance + _SOFTENING * whole.constraint @ (mid_side @ whole.coupling)
         border = Border(self._restrict @ whole.coupling, whole.constraint @ self._prolong, compliance)
         self._coarse: direct.Factors | Multigrid
-        if self._smoother and direct.is_affordable(sum(border.coupling.shape), mesh.dim):
+        if (self._smoother or system.tangent.joints) and direct.is_affordable(sum(border.coupling.shape), mesh.dim):
             scale = np.concatenate([np.abs(stiffness.diagonal()) ** -0.5, system.scale[system.split :]])
             self._coarse = direct.Factors(border.around(stiffness), scale, len(slots), system.form)
         else:

@@ -28,6 +28,12 @@ class Hyperelastic:
     volume_stiffness: float
     """Infinite for an incompressible rubber."""
     measure: VolumeMeasure = volume_change
+    compliance: float = 0.0
+    guard: float = 0.0
+    """A pressure field holds the volume only on average, and a hard-pressed cell can collapse between its nodes.
+
+    So mixed elements add the energy guard · m⁴ / 4 for the miss m = θ + compliance · p, which is nil in an exact solution.
+    """
     state_size = 0
     flows = False
     is_large_strain = True
@@ -44,12 +50,22 @@ class Hyperelastic:
     def respond(self, stimulus: Stimulus) -> Response:
         stretches = Stretches.of(stimulus.gradient)
         energy, stress, tangent = self.energy(stretches.logs)
-        return mapped(stimulus, stretches, Response(stress, tangent, stimulus.state, energy), self.measure, self.volume_stiffness)
+        inner = Response(stress, tangent, stimulus.state, energy)
+        if stimulus.pressure is None or not self.guard:
+            return mapped(stimulus, stretches, inner, self.measure, self.volume_stiffness)
+        miss = self.measure(stretches.logs.sum(axis=1))[0] + self.compliance * stimulus.pressure
+        push, stiffness = self.guard * miss**3, 3 * self.guard * miss**2
+        response = mapped(replace(stimulus, pressure=stimulus.pressure - push), stretches, inner, self.measure, self.volume_stiffness, stiffness)
+        assert response.swelling is not None and response.swelling_slope is not None
+        return replace(
+            response,
+            swelling=response.swelling - self.compliance * push,
+            swelling_slope=response.swelling_slope * (1 - self.compliance * stiffness)[:, None],
+            swelling_by_pressure=-(self.compliance**2) * stiffness,
+        )
 
     def without_pressure(self) -> tuple["Hyperelastic", float]:
-        """Some bulk stiffness stays, which steadies strongly squeezed cells between the nodes of the pressure."""
-        kept = min(KEPT * self.shear_modulus, self.volume_stiffness / 2)
-        return replace(self, volume_stiffness=kept), 1 / (self.volume_stiffness - kept)
-
-
-KEPT = 2.0
+        kept = min(2 / 3 * self.shear_modulus, self.volume_stiffness / 2)
+        compliance = 1 / (self.volume_stiffness - kept)
+        guard = min(30 * self.shear_modulus, self.volume_stiffness - kept)
+        return replace(self, volume_stiffness=kept, compliance=compliance, guard=guard), compliance

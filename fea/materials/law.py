@@ -41,6 +41,8 @@ class Response:
     """The measure of volume change that a pressure works against: (points,)."""
     swelling_slope: Floats | None = None
     """Its derivative by the gradient: (points, 9)."""
+    swelling_by_pressure: Floats | None = None
+    """Its derivative by the pressure, if it has one: (points,)."""
     thinning: Floats | None = None
     """In plane stress, the zz component of the gradient: (points,)."""
 

@@ -1,11 +1,11 @@
 """Large strain by way of the logarithmic strain E = ½ ln C.
 
 A law gives the stress that is conjugate to E, and its derivative. This module maps both to the deformation gradient,
-exactly, after Miehe, Apel and Lambrecht (2002). Any small-strain law becomes a large-strain one in that way.
+exactly, after Miehe, Apel and Lambrecht (2002).
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -38,10 +38,17 @@ class Stretches:
         return np.asarray(self.axes.swapaxes(1, 2) @ (self.logs[:, :, None] * self.axes))
 
 
+def log_volume(log: Floats) -> tuple[Floats, Floats, Floats]:
+    """θ = ln J"""
+    return log, np.ones_like(log), np.zeros_like(log)
+
+
 def mapped(
-    stimulus: Stimulus, stretches: Stretches, inner_response: Response, measure: VolumeMeasure, stiffness: float
+    stimulus: Stimulus, stretches: Stretches, inner_response: Response, measure: VolumeMeasure, stiffness: float, stiffening: Floats | float = 0.0
 ) -> Response:
     """The response to the gradient, from that to E and a volumetric part of this `stiffness`.
+
+    `stiffening` is how fast the stimulus's pressure itself falls with the swelling.
 
     The inner stress is (points, 3, 3) with a tangent (points or 1, 9, 9); or, for an isotropic energy, it is
     principal values (points, 3) with their derivatives (points, 3, 3).
@@ -49,7 +56,7 @@ def mapped(
     count = len(stretches.logs)
     swelling, slope, curvature = measure(stretches.logs.sum(axis=1))
     tension = stiffness * swelling - (0.0 if stimulus.pressure is None else stimulus.pressure)
-    volumetric = np.column_stack([tension * slope, tension * curvature + stiffness * slope**2, slope])
+    volumetric = np.column_stack([tension * slope, tension * curvature + (stiffness + stiffening) * slope**2, slope])
     stress, swelling_slope = np.empty((count, 3, 3)), np.empty((count, 9))
     tangent = np.zeros((count if stimulus.with_tangent else 1, 9, 9))
     _map(
@@ -70,7 +77,7 @@ def mapped(
 
 @dataclass(frozen=True)
 class LogStrain:
-    """A small-strain law applied to E: Hencky's elasticity, or plasticity with an additive logarithmic strain."""
+    """A small-strain law applied to E; for Hooke's, that is Hencky's elasticity."""
 
     small: Law
     is_large_strain = True
@@ -94,11 +101,11 @@ class LogStrain:
     def respond(self, stimulus: Stimulus) -> Response:
         stretches = Stretches.of(stimulus.gradient)
         response = self.small.respond(Stimulus(stretches.strain, stimulus.state, None, stimulus.with_tangent))
-        return mapped(stimulus, stretches, response, lambda log: (log, np.ones_like(log), np.zeros_like(log)), 0.0)
+        return mapped(stimulus, stretches, response, log_volume, 0.0)
 
     def without_pressure(self) -> tuple["LogStrain", float]:
         law, compliance = self.small.without_pressure()
-        return LogStrain(law), compliance
+        return replace(self, small=law), compliance
 
 
 @kernel

@@ -50,7 +50,8 @@ class PlaneStress:
             assert response.swelling is not None and response.swelling_slope is not None
             tangent = np.broadcast_to(response.tangent, (len(gradient), 9, 9))
             a, b = tangent[:, 8, 8], -response.swelling_slope[:, 8]
-            inverse = np.array([[-compliance + 0 * a, -b], [-b, a]]) / (-compliance * a - b * b)
+            c = -compliance - (0 * a if response.swelling_by_pressure is None else response.swelling_by_pressure)
+            inverse = np.array([[c, -b], [-b, a]]) / (a * c - b * b)
             step = np.einsum("ijp,jp->ip", inverse, [response.stress[:, 2, 2], -response.swelling - compliance * pressure])
             misses = (np.abs(step[0]) + np.abs(step[1]) / self.shear_modulus) / size
             if misses.max() <= _TOLERANCE:

@@ -1,6 +1,6 @@
 """Von Mises plasticity with isotropic and linear kinematic hardening, by radial return."""
 
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
@@ -39,19 +39,25 @@ class VonMises:
     flows = True
     is_large_strain = False
 
+    @property
+    def _curve(self) -> tuple[Floats, Floats]:
+        *constants, table = astuple(self.hardening)
+        return np.array(constants, dtype=float), np.array(table, dtype=float)
+
     def respond(self, stimulus: Stimulus) -> Response:
-        count, each = len(stimulus.gradient), self.hardening
-        curve = np.array([each.yield_stress, each.modulus, each.voce_gain, each.voce_rate, each.power_strain, each.power_exponent])
+        count = len(stimulus.gradient)
         moduli = np.array([self.shear_modulus, self.bulk_modulus, self.kinematic_modulus])
         stress, state, energy = np.empty((count, 9)), stimulus.state.copy(), np.empty(count)
         tangent = np.zeros((count if stimulus.with_tangent else 1, 9, 9))
         gradient = np.ascontiguousarray(stimulus.gradient)
-        _radial_return(gradient, moduli, curve, np.array(each.table), stimulus.with_tangent, state, stress, tangent, energy)
+        _radial_return(gradient, moduli, *self._curve, stimulus.with_tangent, state, stress, tangent, energy)
         return under_pressure(Response(stress.reshape(-1, 3, 3), tangent, state, energy), stimulus)
 
     def without_pressure(self) -> tuple["VonMises", float]:
-        """What stays must be small beside the hardening, or the flow would lock on it."""
-        kept = min(1e-4 * self.shear_modulus, self.bulk_modulus / 2)
+        """What stays is a few times the flow stress. With less, cells in tension swell between the nodes of the
+        pressure; with much more, the flow would lock on it.
+        """
+        kept = min(4 * _flow_stress(*self._curve, 0.5)[0], self.shear_modulus / 10, self.bulk_modulus / 2)
         return replace(self, bulk_modulus=kept), 1 / (self.bulk_modulus - kept)
 
 

@@ -103,16 +103,16 @@ class Newton:
                 break
             before = trial
             bound = max(norms[-2:]) if len(norms) >= 2 else np.inf
-            trial = self._search(lambda share: self._evaluate(before.iterate + share * step, before.state, target, iteration), before, bound)  # noqa: B023
+            trial = self._search(lambda share: self._evaluate(before.iterate + share * step, before.state, target, steady), before, bound)  # noqa: B023
             changing = _changing(before, trial)
             steady += changing is None
         raise self._diagnosis(trial, changing)
 
-    def _evaluate(self, iterate: Floats, old: State, target: Target, iteration: int) -> Trial:
+    def _evaluate(self, iterate: Floats, old: State, target: Target, steady: int) -> Trial:
         model, layout = self.model, self.model.layout
         state = replace(old, solution=self.drive.solution(iterate))
         # Pairing afresh can itself keep an iteration from settling, so a slow one is paired less often.
-        looseness = 3.0 ** min(max(iteration - 5, 0), 4)
+        looseness = 3.0 ** min(max(steady - 3, 0), 4)
         links: dict[Contact, Link] = {
             each: each.link(state, layout, old.links[each], target.poses[each], target.allowances[each], looseness) for each in model.contacts
         }

@@ -114,7 +114,8 @@ class Solid:
         layout, block, weights, response = equations.layout, points.chunk.block, points.weights, points.response
         assert response.swelling is not None and response.swelling_slope is not None
         shapes = points.chunk.rule.corner_shapes
-        mass = np.tensordot(weights, shapes[:, :, None] * shapes[:, None, :], axes=1)
+        products = shapes[:, :, None] * shapes[:, None, :]
+        mass = np.tensordot(weights, products, axes=1)
         compliance = self.compliance * mass
         if block.kind.order == 1:
             shares = weights @ shapes
@@ -125,4 +126,6 @@ class Solid:
         np.subtract.at(layout.pressures(equations.internal), numbers, swelling + squeezing)
         if equations.tangent:
             equations.tangent.coupling.add(block.nodes, numbers, -self._divergence(points, response.swelling_slope, shapes))
+            if response.swelling_by_pressure is not None:
+                compliance += np.tensordot(weights * response.swelling_by_pressure.reshape(weights.shape), products, axes=1)
             equations.tangent.compliance.add(numbers, numbers, compliance)

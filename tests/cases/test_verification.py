@@ -7,7 +7,7 @@ from fea.analysis.verify import Check, studies
 def test_study(name):
     checks = list(studies()[name]())
     assert checks
-    assert [check for check in checks if not (check.passed and check.source)] == []
+    assert [check for check in checks if not ((check.passed or check.is_aim) and check.source)] == []
 
 
 def test_a_check_can_fail():

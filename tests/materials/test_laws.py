@@ -14,6 +14,7 @@ from fea.materials.hyperelastic import Hyperelastic
 from fea.materials.law import InadmissibleError, Stimulus
 from fea.materials.linear_elastic import LinearElastic
 from fea.materials.log_strain import LogStrain
+from fea.materials.multiplicative import at_large_strain
 from fea.materials.ogden import Ogden
 from fea.materials.plane_stress import PlaneStress
 from fea.materials.von_mises import Hardening, VonMises
@@ -32,7 +33,7 @@ LARGE = {
     "yeoh": Hyperelastic(Yeoh(0.5, -0.02, 0.004), 20.0),
     "ciarlet": ciarlet(1.6, 5.0),
     "hencky": LogStrain(LinearElastic(1.0, 3.0)),
-    "large plastic": LogStrain(PLASTIC["voce"]),
+    "large plastic": at_large_strain(PLASTIC["voce"]),
 }
 LAWS = {"hooke": LinearElastic(1.0, 3.0), **PLASTIC, **LARGE}
 
@@ -110,7 +111,7 @@ def test_a_tension_test_follows_the_flow_curve(name, is_large):
     law = VonMises(80.0, 170.0, hardening)
     stress, young = curve(0.1), 9 * 170 * 80 / (3 * 170 + 80)
     strain = 0.1 + stress / young
-    response = uniaxial(LogStrain(law), math.expm1(strain)) if is_large else uniaxial(law, strain)
+    response = uniaxial(at_large_strain(law), math.expm1(strain)) if is_large else uniaxial(law, strain)
     assert (response.stress[0, 0, 0] * math.exp(strain * is_large), response.state[0, 0]) == pytest.approx((stress, 0.1))
 
 

@@ -105,7 +105,9 @@ class Contact(Joint):
         # A slip that reverses has passed through sticking; jumping across would make Newton's method cycle.
         reverses = (old.status == Status.SLIP) & ((trial[:, 1:] * tractions[:, 1:]).sum(axis=1) < -(noise**2))
         status = np.where(((excess <= noise) | reverses) & bool(self.friction), Status.STICK, Status.SLIP)
-        return replace(link, status=np.where(pairing.is_paired & (trial[:, 0] > -noise), status, Status.OPEN), excess=excess)
+        is_closed = pairing.is_paired & (trial[:, 0] > -noise)
+        is_closed[_surplus(tractions[:, 0] * (old.status != Status.OPEN), pairing.areas, noise)] = False
+        return replace(link, status=np.where(is_closed, status, Status.OPEN), excess=excess)
 
     def gaps(self, displacements: Floats, link: Link) -> Floats:
         pairing = link.pairing
@@ -181,9 +183,9 @@ class Contact(Joint):
         if not isinstance(self.opponent, Face):
             return bool((np.linalg.norm(change[self.slave.nodes], axis=1) > _MOVE * looseness * sizes).any())
         motion = np.einsum("nji,ni->nj", pairing.frames, pairing.mortar.relative @ change / pairing.areas[:, None])
-        gaps = np.abs(pairing.mortar.gaps / pairing.areas + pairing.opening @ pairing.displacements.ravel())
-        is_beyond = np.linalg.norm(motion[:, 1:], axis=1) > looseness * _SLIDE * (sizes + 10 * gaps)
-        is_beyond |= np.abs(motion[:, 0]) > looseness * (sizes + gaps / 2)
+        gaps = np.abs(pairing.mortar.gaps / pairing.areas + pairing.opening @ displacements.ravel())
+        is_beyond = np.linalg.norm(motion[:, 1:], axis=1) > min(looseness, 2) * _SLIDE * (sizes + 10 * gaps)
+        is_beyond |= np.abs(motion[:, 0]) > sizes + gaps
         if self.is_large_strain:
             own = change[self.slave.nodes]
             is_beyond |= np.linalg.norm(own - own.mean(axis=0), axis=1) + np.linalg.norm(motion, axis=1) > _MOVE * looseness * sizes
@@ -207,3 +209,15 @@ class Contact(Joint):
         sliding = along((means @ mortar.relative)[np.repeat(np.arange(len(areas)), dim - 1)], tangents.reshape(-1, dim))
         frames = np.concatenate([normals[:, None], tangents], axis=1)
         return Pairing(mortar, displacements.copy(), poses, is_paired, areas, frames, means @ mortar.opening, sliding)
+
+
+def _surplus(pressures: Floats, areas: Floats, noise: float) -> Ints:
+    """The nodes that pull, with the weakest pressing ones that balance them; at most half of all.
+
+    A patch that is too wide pulls only at its rim, and would otherwise shrink by one row of nodes in each iteration.
+    """
+    forces = pressures * areas
+    if pressures.min() > -100 * noise or forces.sum() <= 0 or -forces[forces < 0].sum() < 0.02 * forces.sum():
+        return np.zeros(0, int)
+    order = np.flatnonzero(forces)[np.argsort(pressures[forces != 0])]
+    return order[: min((np.cumsum(forces[order]) < 0).sum(), len(order) // 2)]
