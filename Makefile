@@ -21,6 +21,7 @@ verify-full: setup
 
 bench: setup
 	sh scripts/system-packages.sh calculix-ccx libopenblas0-pthread time
+	$(BIN)/python -m pip install --quiet --editable '.[bench]'
 	$(BIN)/python -u -m benchmarks $(ONLY)
 
 setup: $(VENV)/installed

@@ -4,9 +4,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from . import isolator
+from . import contact, isolator, rubber
 
-BENCHMARKS = {"isolator": isolator.benchmark}
+BENCHMARKS = {"isolator": isolator.benchmark, "rubber": rubber.benchmark, "contact": contact.benchmark}
 
 agreements = []
 for name in sys.argv[1:] or BENCHMARKS:

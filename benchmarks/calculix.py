@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from fea.arrays import Floats, Ints
-from fea.mesh.mesh import Mesh
+from fea.mesh.mesh import SLOTS, Mesh, Place
 from fea.steps.model import Model
 
 _TYPES = {"tetra10": "C3D10", "hexahedron": "C3D8", "hexahedron20": "C3D20"}
@@ -31,6 +31,12 @@ def model_cards(model: Model) -> Iterator[str]:
 def node_set(name: str, nodes: Ints) -> Iterator[str]:
     yield f"*NSET, NSET={name}"
     yield from (f"{node + 1}," for node in nodes)
+
+
+def surface(name: str, faces: Place) -> Iterator[str]:
+    """Of tetrahedra, whose faces we number as CalculiX does."""
+    yield f"*SURFACE, NAME={name}"
+    yield from (f"{each // SLOTS + 1}, S{each % SLOTS + 1}" for each in faces.ids)
 
 
 def displacements(frd: Path, mesh: Mesh) -> Floats:

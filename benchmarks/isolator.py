@@ -4,8 +4,6 @@ Each reads the mesh from a text file, solves, recovers stress and writes displac
 """
 
 import json
-import statistics
-import sys
 from pathlib import Path
 
 import meshio
@@ -18,7 +16,7 @@ from fea.mesh.measure import nodal_weights
 from fea.monitor import Monitor
 
 from . import calculix
-from .process import judged, measure
+from .process import FEA, judged, measure, median_of
 
 CASE = """
 [geometry]
@@ -40,7 +38,6 @@ supports.base = {{ on = "base", fix = "all" }}
 loads.weight = {{ on = "top", force.z = "-25 kN" }}
 """
 PART = 'part = "isolator"\nlength = "200 mm"\nwidth = "100 mm"\nrubber_height = "61 mm"\nplate_thickness = "12 mm"'
-FEA = [sys.executable, "-m", "fea"]
 
 
 def benchmark(folder: Path, size: str = "5 mm") -> bool:
@@ -60,17 +57,15 @@ def benchmark(folder: Path, size: str = "5 mm") -> bool:
     ]
     (folder / "deck.inp").write_text("\n".join(deck))
 
-    command = [*FEA, "run", "case.toml", "--out", "result", "--no-report", "--json"]
-    measure(command, folder)  # compiles the kernels, if this is a new installation
-    runs = [measure(command, folder) for _ in range(3)]
-    seconds, gigabytes = statistics.median(run.seconds for run in runs), max(run.gigabytes for run in runs)
+    cost = median_of([*FEA, "run", "case.toml", "--out", "result", "--no-report", "--json"], folder)
+    seconds, gigabytes = cost.seconds, cost.gigabytes
     peer = measure(["ccx", "deck"], folder)
 
     ours = meshio.read(folder / "result" / "result.vtu")
     theirs = calculix.displacements(folder / "deck.frd", mesh)[KDTree(mesh.points).query(ours.points)[1]]
     difference = float(np.abs(ours.point_data["displacement"] - theirs).max() / np.abs(theirs).max())
     print(f"Isolator, {mesh.points.size:,} unknowns")
-    print(f"  fea       {seconds:7.1f} s  {gigabytes:5.2f} GB  phases: {json.loads(runs[-1].output)['timings']}")
+    print(f"  fea       {seconds:7.1f} s  {gigabytes:5.2f} GB  phases: {json.loads(cost.output)['timings']}")
     print(f"  CalculiX  {peer.seconds:7.1f} s  {peer.gigabytes:5.2f} GB")
     print(f"  speed ratio   {judged(peer.seconds / seconds, 5)}")
     print(f"  memory ratio  {judged(gigabytes / peer.gigabytes, 1 / 3, at_least=False)}")

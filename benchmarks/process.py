@@ -2,12 +2,15 @@
 
 import os
 import subprocess
+import sys
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from fea import machine
+
+FEA = [sys.executable, "-m", "fea"]
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,12 @@ def measure(command: Sequence[str], folder: Path) -> Cost:
     if done.returncode:
         raise SystemExit(f"{' '.join(command)} failed:\n{done.stdout[-2000:]}{done.stderr[-2000:]}")
     return Cost(seconds, int(peak.read_text()) * 1024 / 1e9, done.stdout)
+
+
+def median_of(command: Sequence[str], folder: Path) -> Cost:
+    """Of three runs, after one that compiles the kernels if this is a new installation."""
+    measure(command, folder)
+    return sorted((measure(command, folder) for _ in range(3)), key=lambda cost: cost.seconds)[1]
 
 
 def judged(value: float, target: float, at_least: bool = True) -> str:

@@ -133,12 +133,23 @@ def compare_curve(plan: Plan, outcome: Outcome) -> list[Comparison]:
     """`formulas = "isolator-curve"`: for a quarter of a block, with the outputs `settlement` and `force`."""
     size, tables = plan.case.source.parameters.get("size", ()), plan.case.tables.outputs
     if len(size) != 3 or not {"settlement", "force"} <= set(outcome.histories):
-        return [Comparison("Large-strain formula", "", note="It needs a quarter of a block, with the outputs settlement and force.")]
+        return [
+            Comparison(
+                "Large-strain formula", "", note="It needs a quarter of a block, with the outputs settlement and force."
+            )
+        ]
     young = 3e-6 * next(iter(plan.model.materials.values())).law.shear_modulus
     rows = []
     for settlement, force in list(zip(outcome.histories["settlement"], outcome.histories["force"], strict=True))[1:]:
-        travel, load = 1e3 * abs(settlement) * tables["settlement"].unit_size, 4 * abs(force) * tables["force"].unit_size
+        travel, load = (
+            1e3 * abs(settlement) * tables["settlement"].unit_size,
+            4 * abs(force) * tables["force"].unit_size,
+        )
         if free := formulas.large_strain_load(travel, size[2], 4 * size[0] * size[1], young):
             label = f"Whole load at {travel / size[2]:.1%} compression, Kg = 2"
-            rows.append(Comparison(label, "kN", _STIFFENING * free / 1e3, None, load / 1e3, f"The model gives Kg = {load / free:.2f}."))
+            rows.append(
+                Comparison(
+                    label, "kN", _STIFFENING * free / 1e3, None, load / 1e3, f"The model gives Kg = {load / free:.2f}."
+                )
+            )
     return rows

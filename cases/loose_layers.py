@@ -12,7 +12,9 @@ def build(length: float, width: float, rubber_height: float, plate_thickness: fl
         level += height
     occ.synchronize()
     for name, solid in solids.items():
-        faces = sorted((int(tag) for tag in gmsh.model.getAdjacencies(3, solid)[1]), key=lambda tag: occ.getCenterOfMass(2, tag)[2])
+        faces = sorted(
+            (int(tag) for tag in gmsh.model.getAdjacencies(3, solid)[1]), key=lambda tag: occ.getCenterOfMass(2, tag)[2]
+        )
         gmsh.model.addPhysicalGroup(3, [solid], name=name)
         gmsh.model.addPhysicalGroup(2, faces[:1], name=f"{name}_under")
         gmsh.model.addPhysicalGroup(2, faces[-1:], name=f"{name}_over")

@@ -3,7 +3,9 @@
 import gmsh
 
 
-def build(radius: float, half_width: float, depth: float, dim: int = 2, whole: bool = False, capped: bool = True) -> None:
+def build(
+    radius: float, half_width: float, depth: float, dim: int = 2, whole: bool = False, capped: bool = True
+) -> None:
     """The last axis is up. A capped body ends at its equator.
 
     Regions: `round`, `block`. Faces: `curved`, `flat`, `base`, and on a capped body `top`.
@@ -17,15 +19,24 @@ def build(radius: float, half_width: float, depth: float, dim: int = 2, whole: b
     else:
         body = occ.addSphere(0, 0, radius, radius)
         window = occ.addBox(low * radius, low * radius, 0, (1 - low) * radius, (1 - low) * radius, height)
-        block = occ.addBox(low * half_width, low * half_width, -depth, (1 - low) * half_width, (1 - low) * half_width, depth)
+        block = occ.addBox(
+            low * half_width, low * half_width, -depth, (1 - low) * half_width, (1 - low) * half_width, depth
+        )
     ((_, body),), _ = occ.intersect([(dim, body)], [(dim, window)])
     occ.synchronize()
     sides, ends = (
-        sorted((int(tag) for tag in gmsh.model.getAdjacencies(dim, solid)[1]), key=lambda tag: occ.getCenterOfMass(up, tag)[up])
+        sorted(
+            (int(tag) for tag in gmsh.model.getAdjacencies(dim, solid)[1]),
+            key=lambda tag: occ.getCenterOfMass(up, tag)[up],
+        )
         for solid in (body, block)
     )
     curved = [tag for tag in sides if gmsh.model.getType(up, tag) not in ("Line", "Plane")]
-    faces = {"curved": [tag for tag in curved if occ.getCenterOfMass(up, tag)[up] < radius], "base": ends[:1], "flat": ends[-1:]}
+    faces = {
+        "curved": [tag for tag in curved if occ.getCenterOfMass(up, tag)[up] < radius],
+        "base": ends[:1],
+        "flat": ends[-1:],
+    }
     for name, tags in (faces | ({"top": sides[-1:]} if capped else {})).items():
         gmsh.model.addPhysicalGroup(up, tags, name=name)
     gmsh.model.addPhysicalGroup(dim, [body], name="round")

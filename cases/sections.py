@@ -15,8 +15,13 @@ def build(**bodies: dict[str, Any]) -> None:
     groups: dict[str, tuple[int, list[int]]] = {}
     for name, body in bodies.items():
         corners = np.pad(np.array(body["corners"], dtype=float), ((0, 0), (0, 1)))
-        rounded = [_corner(corners, index, body.get("fillets", {}).get(str(index + 1))) for index in range(len(corners))]
-        sides = [[occ.addLine(start, end), *arc] for (_, _, start), (end, arc, _) in zip(rounded, [*rounded[1:], rounded[0]], strict=True)]
+        rounded = [
+            _corner(corners, index, body.get("fillets", {}).get(str(index + 1))) for index in range(len(corners))
+        ]
+        sides = [
+            [occ.addLine(start, end), *arc]
+            for (_, _, start), (end, arc, _) in zip(rounded, [*rounded[1:], rounded[0]], strict=True)
+        ]
         surface = occ.addPlaneSurface([occ.addCurveLoop([curve for side in sides for curve in side])])
         groups |= {name: (2, [surface])} | {f"{name}_{number}": (1, side) for number, side in enumerate(sides, 1)}
     occ.synchronize()

@@ -9,7 +9,9 @@ def build(outside: float, bore: float, length: float, formed: float, size: float
     nose = geo.addLine(geo.addPoint(bore / 2, 0, 0), geo.addPoint(outside / 2, 0, 0))
     geo.mesh.setTransfiniteCurve(nose, 4)
     counts = [round(formed / size), round((length - formed) / size / 3)]
-    (_, tail), (_, body), (_, outer), (_, inner) = geo.extrude([(1, nose)], 0, length, 0, counts, [formed / length, 1], recombine=True)
+    (_, tail), (_, body), (_, outer), (_, inner) = geo.extrude(
+        [(1, nose)], 0, length, 0, counts, [formed / length, 1], recombine=True
+    )
     geo.synchronize()
     gmsh.model.addPhysicalGroup(2, [body], name="body")
     for name, tag in (("nose", nose), ("tail", tail), ("outer", outer), ("inner", inner)):

@@ -26,8 +26,8 @@ _MATERIAL_COLOURS = ("#7f838c", "#b4bcc6", "#d8c9a8", "#b9cdb4", "#c9b8d0", "#e3
 _MARK_COLOURS = {
     "support": ("#1f6fd0", "#12a3a8", "#5b48b8", "#2e8b57"),
     "contact": ("#e0b000", "#9a7d0a"),
-"tie": ("#35b535", "#1d7a1d"),
-"load": ("#d62f2f", "#ef8a17", "#c2389b", "#8c564b"),
+    "tie": ("#35b535", "#1d7a1d"),
+    "load": ("#d62f2f", "#ef8a17", "#c2389b", "#8c564b"),
 }
 _FONT = str(Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf"))
 _MOST_MATERIALS = 8

@@ -66,9 +66,9 @@ def planned(text, *settings, folder=Path(), monitor=None):
 
 def values(text, *settings, folder=Path(), monitor=None):
     monitor = monitor or Monitor()
-    outcome = solve(planned(text, *settings, folder=folder, monitor=monitor), monitor)
-    outcome.required()
-    return {name: entry["value"] for name, entry in outcome.outputs.items()}
+    found = solve(planned(text, *settings, folder=folder, monitor=monitor), monitor)
+    found.required()
+    return {name: entry["value"] for name, entry in found.outputs.items()}
 
 
 def output(name, field, **keys):
@@ -85,3 +85,8 @@ def fea(*arguments, cwd, **environment):
     done = subprocess.run(command, cwd=cwd, env=os.environ | environment, capture_output=True, text=True, check=False)
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+def outcome(text, *settings, folder=Path()):
+    """Whether or not it converged."""
+    return solve(planned(text, *settings, folder=folder), Monitor())

@@ -31,7 +31,9 @@ def sphere_3d() -> Iterator[Check]:
     return sphere("hertz-sphere-3d", share=0.25)
 
 
-def _rows(outputs: dict[str, Any], found: float, width: float, peak: float, shear: float, depth: float) -> Iterator[Check]:
+def _rows(
+    outputs: dict[str, Any], found: float, width: float, peak: float, shear: float, depth: float
+) -> Iterator[Check]:
     depths, shears = np.array(outputs["shear"]["distance"]["value"]), np.array(outputs["shear"]["value"])
     # The maximum is flat, so its place is read from a quartic through the values within a tenth of it.
     near = shears > 0.9 * shears.max()
@@ -49,10 +51,22 @@ def _rows(outputs: dict[str, Any], found: float, width: float, peak: float, shea
 def partial_slip() -> Iterator[Check]:
     outputs, friction, source = outcome_of("partial-slip").outputs, 0.3, "Cattaneo and Mindlin"
     stuck = _LINE_WIDTH * math.sqrt(1 - 300 / (friction * _LINE_LOAD))
-    x, status, shear = (np.array(each) for each in (outputs["shear"]["distance"]["value"], outputs["status"]["value"], outputs["shear"]["value"]))
+    x, status, shear = (
+        np.array(each)
+        for each in (outputs["shear"]["distance"]["value"], outputs["status"]["value"], outputs["shear"]["value"])
+    )
     x = x - x[-1] / 2
-    exact = friction * _LINE_PEAK / _LINE_WIDTH * (np.sqrt((_LINE_WIDTH**2 - x**2).clip(min=0)) - np.sqrt((stuck**2 - x**2).clip(min=0)))
+    exact = (
+        friction
+        * _LINE_PEAK
+        / _LINE_WIDTH
+        * (np.sqrt((_LINE_WIDTH**2 - x**2).clip(min=0)) - np.sqrt((stuck**2 - x**2).clip(min=0)))
+    )
     centre, sticks = len(x) // 2, (np.abs(status - 1) < 0.5) & (np.abs(x) < 0.9 * _LINE_WIDTH)
     yield Check("half-width that sticks", float(np.ptp(x[sticks])) / 2, stuck, "mm", 0.02 * stuck, source)
-    yield Check("shear at the centre", float(shear[centre]), float(exact[centre]), "MPa", 0.02 * float(exact[centre]), source)
-    yield Check("mean misfit of the shear, over its peak", float(np.abs(shear - exact).mean() / exact.max()), 0, "", 0.02, source)
+    yield Check(
+        "shear at the centre", float(shear[centre]), float(exact[centre]), "MPa", 0.02 * float(exact[centre]), source
+    )
+    # Bodies of finite size stretch unequally along the contact, which adds a shear that is odd in x.
+    misfit = np.abs((shear + shear[::-1]) / 2 - exact).mean() / exact.max()
+    yield Check("mean misfit of the even shear, over its peak", float(misfit), 0, "", 0.02, source)

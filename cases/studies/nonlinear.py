@@ -15,7 +15,9 @@ def punch() -> Iterator[Check]:
         outputs = outputs_of("punch", [f"contacts.touch.friction={friction}"])
         yield Check(f"top of the punch, friction {friction}", outputs["top"], top, "mm", 0.01 * -top, _CALCULIX)
         name = f"centre of the contact, friction {friction}"
-        yield Check(name, outputs["sinking"], published, "mm", 0.01 * -published, "published; a mean of codes", is_aim=True)
+        yield Check(
+            name, outputs["sinking"], published, "mm", 0.01 * -published, "published; a mean of codes", is_aim=True
+        )
 
 
 def necking() -> Iterator[Check]:
@@ -31,21 +33,46 @@ def nl1() -> Iterator[Check]:
         outcome = outcome_of("nafems-nl1", [f"materials.metal.plastic.hardening_modulus={modulus} GPa"])
         for step, reference in enumerate(references, 1):
             computed = outcome.histories["von_mises"][outcome.times.index(step)]
-            yield Check(f"von Mises, step {step}, hardening {modulus:g} GPa", computed, reference, "MPa", 0.015 * reference, "NAFEMS NL1")
+            yield Check(
+                f"von Mises, step {step}, hardening {modulus:g} GPa",
+                computed,
+                reference,
+                "MPa",
+                0.015 * reference,
+                "NAFEMS NL1",
+            )
 
 
 def isolator_curve() -> Iterator[Check]:
     """The default mesh under the paper's load; and the case's coarser one to 30%, beside the paper's formula."""
     loaded = ["mesh={}", "steps.squeeze.increments=2", 'steps.squeeze.supports.plate={ on = "zmax", rigid = true }']
     loaded.append('steps.squeeze.loads.weight={ on = "zmax", force.z = "-6.25 kN" }')
-    yield Check("settlement under 25 kN", outputs_of("isolator-curve", loaded)["settlement"], 6.07, "mm", 0.01 * 6.07, "NGSolve, mixed elements")
+    yield Check(
+        "settlement under 25 kN",
+        outputs_of("isolator-curve", loaded)["settlement"],
+        6.07,
+        "mm",
+        0.01 * 6.07,
+        "NGSolve, mixed elements",
+    )
     formula = 1e-3 * large_strain_load(18.3, 61, 200 * 100, 6.2, stiffening=2)
     load = 4 * outputs_of("isolator-curve")["force"]
-    yield Check("load at 30% compression", load, formula, "kN", 0.1 * formula, "the paper's formula, Kg = 2", is_aim=True)
+    yield Check(
+        "load at 30% compression", load, formula, "kN", 0.1 * formula, "the paper's formula, Kg = 2", is_aim=True
+    )
 
 
 def isolator_glued() -> Iterator[Check]:
     outcome = outcome_of("isolator-glued")
     point, spread = outcome.histories["rubber_stress"]
-    yield Check("settlement", outcome.outputs["settlement"]["value"], -7.167, "mm", 0.01 * 7.167, "NGSolve, one mesh, converged")
-    yield Check("rubber stress, point load over spread", point / spread, 1, "", 0.06, "Balakin, Krasotina and Krivtsov: within 6%")
+    yield Check(
+        "settlement", outcome.outputs["settlement"]["value"], -7.167, "mm", 0.01 * 7.167, "NGSolve, one mesh, converged"
+    )
+    yield Check(
+        "rubber stress, point load over spread",
+        point / spread,
+        1,
+        "",
+        0.06,
+        "Balakin, Krasotina and Krivtsov: within 6%",
+    )

@@ -49,7 +49,9 @@ def study(numbers: Iterable[int] = (_CALIBRATED, 530)) -> Iterator[Check]:
         for name, computed, reference in zip(names, formed(blank), measured, strict=True):
             unit, share = ("kN", 0.15) if name == "force" else ("mm", 0.03)
             if reference:
-                yield Check(f"blank {number}: {name}", computed, reference, unit, share * reference, source, is_aim=True)
+                yield Check(
+                    f"blank {number}: {name}", computed, reference, unit, share * reference, source, is_aim=True
+                )
 
 
 def every_blank() -> Iterator[Check]:
@@ -67,7 +69,9 @@ def formed(blank: Blank, settings: Iterable[str] = ()) -> tuple[float, float, fl
     ]
     if blank.has_mandrel:  # assumed to stand still, and to end just above the cone
         outline = [[blank.bore / 2 - _GAP, 100], [blank.bore / 2 - _GAP, 3], [1, 3]]
-        changes.append(f'contacts.mandrel={{ on = "inner", friction = 0.1, rigid = {{ shape = "outline", points = {outline}, fillet = 2 }} }}')
+        changes.append(
+            f'contacts.mandrel={{ on = "inner", friction = 0.05, rigid = {{ shape = "outline", points = {outline}, fillet = 2 }} }}'
+        )
     outcome = outcome_of("tube-nosing", [*changes, *settings])
     points = 1e3 * outcome.required().shape.points
     force = np.interp(-exit_level, -np.array(outcome.histories["edge"]), outcome.histories["force"])

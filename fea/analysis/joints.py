@@ -32,7 +32,9 @@ def with_joints(case: Case, model: Model) -> Model:
             slave, master = _sides(model, table.between, on_corners=False)
             tie = Tie(slave, model.space, _modulus(model, slave.place, master.place), first(), master)
             if tie.mortar.areas.sum() < 1e-6 * tie.areas.sum():
-                raise InputError("these faces do not lie against each other, so nothing would be tied. Close the gap, or name others.")
+                raise InputError(
+                    "these faces do not lie against each other, so nothing would be tied. Close the gap, or name others."
+                )
         joints[f"ties.{name}"] = tie
     for name, each in case.tables.contacts.items():
         joints[f"contacts.{name}"] = _contact(model, f"contacts.{name}", each, first())
@@ -52,15 +54,21 @@ def _contact(model: Model, key: str, table: ContactTable, first: int) -> Contact
         with blame(f"{key}.between"):
             slave, opponent = _sides(model, table.between, on_corners=True)
         modulus = _modulus(model, slave.place, opponent.place)
-    return Contact(slave, model.space, modulus, first, opponent, table.friction, table.interference, model.is_large_strain)
+    return Contact(
+        slave, model.space, modulus, first, opponent, table.friction, table.interference, model.is_large_strain
+    )
 
 
 def _facing(mesh: Mesh, place: Place, shape: Shape) -> Shape:
-    body = mesh.points[mesh.nodes(mesh.region(np.unique(place.ids // SLOTS)))]
+    body = np.vstack(
+        [mesh.points[block.corners].mean(axis=1) for block in mesh.pieces(mesh.region(np.unique(place.ids // SLOTS)))]
+    )
     shape = shape.facing(body) if isinstance(shape, Outline) else shape
     distances, _, reaches = shape.distance(body)
-    if (reaches & (distances < -1e-9 * mesh.extent)).mean() > 0.75 and distances.min() < -0.02 * mesh.extent:
-        raise InputError("the body lies inside this shape. Turn a plane's normal towards the body, set hollow = true, or move the shape.")
+    if (reaches & (distances < 0)).all():
+        raise InputError(
+            "the body lies inside this shape. Turn a plane's normal towards the body, set hollow = true, or move the shape."
+        )
     return shape
 
 
@@ -69,7 +77,9 @@ def _outer_face(mesh: Mesh, where: Where) -> Place:
     if place.dim != mesh.dim - 1:
         raise InputError(f"this selects {noun(mesh, place)}, and a contact or tie needs faces. Select some.")
     if not np.isin(place.ids, mesh.boundary.ids).all():
-        raise InputError("the bodies share this face, so they are bonded there already. Give each body a face of its own.")
+        raise InputError(
+            "the bodies share this face, so they are bonded there already. Give each body a face of its own."
+        )
     return place
 
 
@@ -77,13 +87,20 @@ def _sides(model: Model, between: tuple[Where, ...], on_corners: bool) -> tuple[
     """The slave and then the master: the much softer face, or else the finer. The order of naming plays no part."""
     places = [_outer_face(model.mesh, where) for where in between]
     if np.intersect1d(places[0].ids, places[1].ids).size:
-        raise InputError("the two sides have faces in common; a plane or box finds those of both bodies. Select each by name.")
+        raise InputError(
+            "the two sides have faces in common; a plane or box finds those of both bodies. Select each by name."
+        )
     softest = _modulus(model, *places)
 
     def rank(face: Face) -> tuple[bool, float, float, int]:
         area = nodal_weights(model.mesh, face.place).sum()
         size = np.quantile(face.sizes, 0.25)
-        return _modulus(model, face.place) > _UNLIKE * softest, float(f"{size:.3g}"), float(f"{area:.6g}"), int(face.place.ids[0])
+        return (
+            _modulus(model, face.place) > _UNLIKE * softest,
+            float(f"{size:.3g}"),
+            float(f"{area:.6g}"),
+            int(face.place.ids[0]),
+        )
 
     slave, master = sorted((Face(model.mesh, place, on_corners) for place in places), key=rank)
     return slave, master

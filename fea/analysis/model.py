@@ -33,7 +33,7 @@ def mesh_of(case: Case, monitor: Monitor, check_names: bool = True) -> Mesh:
         [each.regions for each in materials],
         [each.regions for each in materials if is_rubbery(each.law)],
         [each.on for each in supports if each.rigid or len(each.given(case.space.dim)) == case.space.dim]
- + [side for tie in case.tables.ties.values() for side in tie.between],
+        + [side for tie in case.tables.ties.values() for side in tie.between],
         [each.on for each in supports if each.symmetry],
         case.is_large_strain,
     )

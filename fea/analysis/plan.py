@@ -58,7 +58,9 @@ def plan(case: Case, monitor: Monitor) -> Plan:
             _warn_of_assumed_thickness(case, monitor)
             probes = {name: probe_of(split, name, table, monitor) for name, table in case.tables.outputs.items()}
             holding = [*(tie.holding() for tie in model.ties), *map(_holding_if_closed, model.contacts)]
-            return Plan(case, model, split, [_stage(case, step, model, holding, monitor) for step in case.steps], probes)
+            return Plan(
+                case, model, split, [_stage(case, step, model, holding, monitor) for step in case.steps], probes
+            )
 
 
 def _holding_if_closed(contact: Contact) -> Sparse:
@@ -77,7 +79,8 @@ def _stage(case: Case, step: Step, model: Model, holding: list[Sparse], monitor:
     poses = {
         joint: motion.pose(shape)
         for name, (_, motion) in step.motions.items()
-        if (shape := case.tables.contacts[name].rigid) and isinstance(joint := model.joints[f"contacts.{name}"], Contact)
+        if (shape := case.tables.contacts[name].rigid)
+        and isinstance(joint := model.joints[f"contacts.{name}"], Contact)
     }
     marks = [support_mark(mesh, name, table) for name, (_, table) in step.supports.items()]
     marks += [load_mark(mesh, name, place, forces) for name, (place, forces, _) in loads.items()]

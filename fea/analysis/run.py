@@ -28,7 +28,9 @@ def run(case: Case, out: Path, monitor: Monitor, with_report: bool = True) -> di
     """
     outputs = case.tables.outputs
     history_file, *files = tables.file_names([_HISTORY, *(name for name, each in outputs.items() if each.is_curve)])
-    folder.refuse_overwrite(out, {SUMMARY, LAST_STATE, INDEX, history.HISTORY, folder.REPORT, folder.MANIFEST, history_file, *files})
+    folder.refuse_overwrite(
+        out, {SUMMARY, LAST_STATE, INDEX, history.HISTORY, folder.REPORT, folder.MANIFEST, history_file, *files}
+    )
     planned = plan(case, monitor)
     with folder.replacing(out) as staging:
         outcome = _solve_into(staging, planned, monitor)
@@ -37,11 +39,19 @@ def run(case: Case, out: Path, monitor: Monitor, with_report: bool = True) -> di
         assert outcome.last
         with monitor.phase("write"):
             write_index(staging)
-            write_vtu(staging / LAST_STATE, planned.split.mesh, outcome.last.stored(), {"material": planned.model.cell_materials})
+            write_vtu(
+                staging / LAST_STATE,
+                planned.split.mesh,
+                outcome.last.stored(),
+                {"material": planned.model.cell_materials},
+            )
             for name, file in zip((name for name, each in outputs.items() if each.is_curve), files, strict=True):
                 if entry := outcome.outputs.get(name):
                     distance = entry["distance"]
-                    tables.write_columns(staging / file, [("distance", distance["unit"], distance["value"]), (name, entry["unit"], entry["value"])])
+                    tables.write_columns(
+                        staging / file,
+                        [("distance", distance["unit"], distance["value"]), (name, entry["unit"], entry["value"])],
+                    )
             if outcome.histories:
                 columns = [(name, outputs[name].unit, values) for name, values in outcome.histories.items()]
                 tables.write_columns(staging / history_file, [("time", "", outcome.times), *columns])
@@ -85,7 +95,9 @@ def _extras(planned: Plan, outcome: Outcome) -> dict[str, Any]:
     """The keys of the summary that only some runs have."""
     tables, extras = planned.case.tables, dict[str, Any]()
     if outcome.histories:
-        series = {name: {"value": values, "unit": tables.outputs[name].unit} for name, values in outcome.histories.items()}
+        series = {
+            name: {"value": values, "unit": tables.outputs[name].unit} for name, values in outcome.histories.items()
+        }
         extras["history"] = {"time": outcome.times, "outputs": series}
     if failure := outcome.failure:
         extras |= {"status": "not_converged", "message": str(failure), "file": failure.file, "key": failure.key}

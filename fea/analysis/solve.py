@@ -100,7 +100,9 @@ def _read_outputs(plan: Plan, stage: Stage, outcome: Outcome, frame: Frame, firs
         if (table.step or plan.case.steps[-1].name) == stage.step.name:
             values = outcome.histories.get(name, [])[first:]
             if values:
-                outcome.outputs[name] = entry_of(table, {"max": max, "min": min}[table.over](values) if table.over else values[-1])
+                outcome.outputs[name] = entry_of(
+                    table, {"max": max, "min": min}[table.over](values) if table.over else values[-1]
+                )
             else:
                 outcome.outputs[name] = entry_of(table, (plan.probes[name](frame) / table.unit_size + 0.0).tolist())
 
@@ -128,4 +130,6 @@ def _warn_of_coarse_contact(plan: Plan, frame: Frame, monitor: Monitor) -> None:
             pressures = joint.tractions(model.layout, state.solution)[:, 0] * (link.status != Status.OPEN)
             count = int((pressures > 1e-6 * joint.modulus).sum())
             if 0 < count < min(_RESOLVED[model.mesh.dim], len(pressures) / 2):
-                monitor.warn(f"{key} presses at only {count} of its nodes, so its pressure is not resolved. Refine there with [mesh.local.NAME].")
+                monitor.warn(
+                    f"{key} presses at only {count} of its nodes, so its pressure is not resolved. Refine there with [mesh.local.NAME]."
+                )

@@ -82,7 +82,9 @@ class Tangent:
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
-        self.stiffness, self.coupling, self.compliance = (replace(each, data=np.zeros(each.data.shape)) for each in layout.patterns)
+        self.stiffness, self.coupling, self.compliance = (
+            replace(each, data=np.zeros(each.data.shape)) for each in layout.patterns
+        )
         self.joints: list[Border] = []
         self.is_symmetric = True
 
@@ -95,13 +97,17 @@ class Tangent:
 
     def joined_nodes(self) -> Mask:
         """Whether a traction acts on each node."""
-        counts = sum((np.diff(joint.coupling.indptr) for joint in self.joints), np.zeros(self.layout.displacement_count))
+        counts = sum(
+            (np.diff(joint.coupling.indptr) for joint in self.joints), np.zeros(self.layout.displacement_count)
+        )
         return np.asarray(counts.reshape(self.layout.mesh.points.shape).any(axis=1))
 
     def __matmul__(self, vector: Floats) -> Floats:
         moves, rest = np.split(vector, [self.layout.displacement_count])
         border = self.border
-        return np.concatenate([self.stiffness @ moves + border.coupling @ rest, border.constraint @ moves - border.compliance @ rest])
+        return np.concatenate(
+            [self.stiffness @ moves + border.coupling @ rest, border.constraint @ moves - border.compliance @ rest]
+        )
 
 
 @dataclass
@@ -128,4 +134,6 @@ class Equations:
 def block_diagonal(blocks: Floats) -> Sparse:
     """From (count, rows, columns)."""
     count, rows, columns = blocks.shape
-    return sparse.bsr_array((blocks, np.arange(count), np.arange(count + 1)), shape=(count * rows, count * columns)).tocsr()
+    return sparse.bsr_array(
+        (blocks, np.arange(count), np.arange(count + 1)), shape=(count * rows, count * columns)
+    ).tocsr()

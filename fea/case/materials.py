@@ -51,5 +51,7 @@ class MaterialTable(Table):
         assert self.elastic
         elastic = LinearElastic.of(self.elastic.young, self.elastic.poisson)
         if self.plastic:
-            return VonMises(elastic.shear_modulus, elastic.bulk_modulus, self.plastic.hardening, self.plastic.kinematic_modulus)
+            return VonMises(
+                elastic.shear_modulus, elastic.bulk_modulus, self.plastic.hardening, self.plastic.kinematic_modulus
+            )
         return elastic

@@ -16,7 +16,9 @@ from .values import Context, Modulus, Table, positive, positive_quantity, readin
 def _slope(value: object, context: Context) -> float:
     slope = to_si(value, kinds.PRESSURE, context.system)
     if slope < 0:
-        raise InputError(f'"{value}" would soften the material, which has no answer that a mesh converges to. Give 0 or more.')
+        raise InputError(
+            f'"{value}" would soften the material, which has no answer that a mesh converges to. Give 0 or more.'
+        )
     return slope
 
 
@@ -24,7 +26,10 @@ def _curve(value: object, context: Context) -> tuple[tuple[float, float], ...]:
     if not (isinstance(value, list) and value and all(isinstance(row, list) and len(row) == 2 for row in value)):
         raise InputError('expected rows of plastic strain and true stress, such as [[0, "250 MPa"], [0.1, "400 MPa"]].')
     rows = [
-        (within(f"[{i}][0]", partial(to_si, strain, kinds.NUMBER)), within(f"[{i}][1]", partial(positive, stress, kinds.PRESSURE, context)))
+        (
+            within(f"[{i}][0]", partial(to_si, strain, kinds.NUMBER)),
+            within(f"[{i}][1]", partial(positive, stress, kinds.PRESSURE, context)),
+        )
         for i, (strain, stress) in enumerate(value)
     ]
     if rows[0][0]:
@@ -33,7 +38,10 @@ def _curve(value: object, context: Context) -> tuple[tuple[float, float], ...]:
         if row[0] <= before[0]:
             raise InputError("the plastic strain must grow from row to row. Sort the rows.", f"[{index}]")
         if row[1] < before[1]:
-            raise InputError("the stress falls here. Give true stress, which does not, and not force over the first area.", f"[{index}]")
+            raise InputError(
+                "the stress falls here. Give true stress, which does not, and not force over the first area.",
+                f"[{index}]",
+            )
     return tuple(rows)
 
 
@@ -68,9 +76,13 @@ class PlasticTable(Table):
         if self.yield_stress and self.table and abs(self.yield_stress / self.table[0][1] - 1) > 1e-9:
             raise InputError("this differs from the first row of the table. Take this key out.", "yield_stress")
         if self.voce and self.voce.saturation < self.yield_stress:
-            raise InputError("this is the stress that the curve tends to, so it cannot be below the yield stress.", "voce.saturation")
+            raise InputError(
+                "this is the stress that the curve tends to, so it cannot be below the yield stress.", "voce.saturation"
+            )
         if self.power and not (0.01 <= self.power.exponent <= 1):
-            raise InputError("a hardening exponent lies between 0.01 and 1. Annealed metals have about 0.2.", "power.exponent")
+            raise InputError(
+                "a hardening exponent lies between 0.01 and 1. Annealed metals have about 0.2.", "power.exponent"
+            )
         return self
 
     @property
@@ -82,4 +94,8 @@ class PlasticTable(Table):
         if self.power:
             offset = (start / self.power.coefficient) ** (1 / self.power.exponent)
             return Hardening(start, slope, power_strain=offset, power_exponent=self.power.exponent)
-        return Hardening(start, slope, self.voce.saturation - start, self.voce.rate) if self.voce else Hardening(start, slope)
+        return (
+            Hardening(start, slope, self.voce.saturation - start, self.voce.rate)
+            if self.voce
+            else Hardening(start, slope)
+        )

@@ -75,7 +75,10 @@ class Case:
         found += [(f"materials.{name}.regions", each.regions) for name, each in tables.materials.items()]
         found += [(f"ties.{name}.between", side) for name, each in tables.ties.items() for side in each.between]
         for name, contact in tables.contacts.items():
-            found += [(f"contacts.{name}.on", contact.on), *((f"contacts.{name}.between", side) for side in contact.between)]
+            found += [
+                (f"contacts.{name}.on", contact.on),
+                *((f"contacts.{name}.between", side) for side in contact.between),
+            ]
         for step in self.steps:
             found += [(f"{key}.on", each.on) for key, each in step.supports.values()]
             found += [(f"{key}.on", each.on) for key, each in step.loads.values()]
@@ -150,10 +153,15 @@ def _check_across_tables(case: Case) -> None:
             raise InputError(f"a motion takes the name of a contact with a rigid shape. {suggest(name, shapes)}", key)
         if space.is_ring and any(motion.rotation.values()):
             raise InputError("a rigid ring cannot turn in its section. Take this key out.", f"{key}.rotation")
-    names, numbers = [step.name for step in case.steps], [name for name, each in tables.outputs.items() if not each.is_curve]
+    names, numbers = (
+        [step.name for step in case.steps],
+        [name for name, each in tables.outputs.items() if not each.is_curve],
+    )
     for name, output in tables.outputs.items():
         if output.against is not None and output.against not in numbers:
-            raise InputError(f'there is no output "{output.against}". {suggest(output.against, numbers)}', f"outputs.{name}.against")
+            raise InputError(
+                f'there is no output "{output.against}". {suggest(output.against, numbers)}', f"outputs.{name}.against"
+            )
         if output.step is not None and output.step not in names:
             raise InputError(f'there is no step "{output.step}". {suggest(output.step, names)}', f"outputs.{name}.step")
 

@@ -18,7 +18,10 @@ def verify_studies(terminal: Terminal, name: str | None, is_full: bool) -> None:
     for index, (study, run) in enumerate(chosen.items()):
         terminal.monitor.callback(study, index / len(chosen))
         checks += [(study, check) for check in run()]
-    agreed, missed = sum(check.passed for _, check in checks), sum(check.is_aim and not check.passed for _, check in checks)
+    agreed, missed = (
+        sum(check.passed for _, check in checks),
+        sum(check.is_aim and not check.passed for _, check in checks),
+    )
     failed = len(checks) - agreed - missed
     terminal.result |= {
         "status": "expectation_failed" if failed else "ok",

@@ -130,7 +130,15 @@ def default_divisions(survey: Survey, scale: float) -> list[Division]:
                         first = min(first, *(_edge_size(survey, solid) for solid in survey.solids_at((1, curve))))
         if ends:  # grading adds cells, so the middle can be coarser
             largest = min(1.6 * largest, length)
-        found.append(Division(family, length, scale * largest, max(scale * first, *(survey.least_edge_size(solid) for solid in solids)), frozenset(ends)))
+        found.append(
+            Division(
+                family,
+                length,
+                scale * largest,
+                max(scale * first, *(survey.least_edge_size(solid) for solid in solids)),
+                frozenset(ends),
+            )
+        )
     return found
 
 

@@ -58,7 +58,11 @@ class Clusters:
         )
         basis = system.freedoms.basis[:, self.freedoms]
         self._factors = Factors(
-            basis.T.tocsr() @ inside.tocsr() @ basis, system.scale[self.freedoms], len(self.freedoms), "definite" if system.is_linear else "symmetric")
+            basis.T.tocsr() @ inside.tocsr() @ basis,
+            system.scale[self.freedoms],
+            len(self.freedoms),
+            "definite" if system.is_linear else "symmetric",
+        )
 
     def __call__(self, residual: Floats) -> Floats:
         return self._factors(residual[self.freedoms])

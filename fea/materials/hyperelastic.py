@@ -55,7 +55,14 @@ class Hyperelastic:
             return mapped(stimulus, stretches, inner, self.measure, self.volume_stiffness)
         miss = self.measure(stretches.logs.sum(axis=1))[0] + self.compliance * stimulus.pressure
         push, stiffness = self.guard * miss**3, 3 * self.guard * miss**2
-        response = mapped(replace(stimulus, pressure=stimulus.pressure - push), stretches, inner, self.measure, self.volume_stiffness, stiffness)
+        response = mapped(
+            replace(stimulus, pressure=stimulus.pressure - push),
+            stretches,
+            inner,
+            self.measure,
+            self.volume_stiffness,
+            stiffness,
+        )
         assert response.swelling is not None and response.swelling_slope is not None
         return replace(
             response,

@@ -44,7 +44,12 @@ def log_volume(log: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def mapped(
-    stimulus: Stimulus, stretches: Stretches, inner_response: Response, measure: VolumeMeasure, stiffness: float, stiffening: Floats | float = 0.0
+    stimulus: Stimulus,
+    stretches: Stretches,
+    inner_response: Response,
+    measure: VolumeMeasure,
+    stiffness: float,
+    stiffening: Floats | float = 0.0,
 ) -> Response:
     """The response to the gradient, from that to E and a volumetric part of this `stiffness`.
 
@@ -183,14 +188,25 @@ def _map(
     """Works on the principal axes N of C, whose images are f = F N. `slopes` is the derivative of E by C there."""
     is_principal = inner_stress.shape[1] == 3
     for batch in prange((len(logs) + 63) // 64):
-        squares, f, slopes, t, piola = np.empty(3), np.empty((3, 3)), np.empty((3, 3)), np.empty((3, 3)), np.empty((3, 3))
+        squares, f, slopes, t, piola = (
+            np.empty(3),
+            np.empty((3, 3)),
+            np.empty((3, 3)),
+            np.empty((3, 3)),
+            np.empty((3, 3)),
+        )
         turn, moduli, scratch = np.empty((9, 9)), np.empty((9, 9)), np.empty((9, 9))
         for p in range(64 * batch, min(64 * batch + 64, len(logs))):
             n, e = axes[p], logs[p]
             for a in range(3):
                 squares[a] = np.exp(2 * e[a])
                 for i in range(3):
-                    f[a, i] = n[a, i] + gradient[p, i, 0] * n[a, 0] + gradient[p, i, 1] * n[a, 1] + gradient[p, i, 2] * n[a, 2]
+                    f[a, i] = (
+                        n[a, i]
+                        + gradient[p, i, 0] * n[a, 0]
+                        + gradient[p, i, 1] * n[a, 1]
+                        + gradient[p, i, 2] * n[a, 2]
+                    )
             for a in range(3):
                 for b in range(a + 1):
                     apart = 2 * (e[a] - e[b])
@@ -210,7 +226,11 @@ def _map(
                         for b in range(3):
                             first += 2 * slopes[a, b] * t[a, b] * f[a, i] * n[b, j]
                             second += 2 * slopes[a, b] * t[a, b] * n[a, i] * n[b, j]
-                    stress[p, i, j], piola[i, j], swelling_slope[p, 3 * i + j] = first, second, volumetric[p, 2] * inverse
+                    stress[p, i, j], piola[i, j], swelling_slope[p, 3 * i + j] = (
+                        first,
+                        second,
+                        volumetric[p, 2] * inverse,
+                    )
             if not with_tangent:
                 continue
             own = inner_tangent[p if len(inner_tangent) > 1 else 0]

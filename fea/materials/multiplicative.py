@@ -12,21 +12,29 @@ from ..arrays import Floats
 from ..compiled import kernel, prange
 from .law import Law, Response, Stimulus
 from .log_strain import LogStrain, Stretches, log_volume, mapped
+from .von_mises import VonMises
 
 
 def at_large_strain(law: Law) -> Law:
     if law.is_large_strain:
         return law
-    return Multiplicative(law) if law.flows else LogStrain(law)
+    return Multiplicative(law) if isinstance(law, VonMises) else LogStrain(law)
 
 
 @dataclass(frozen=True)
 class Multiplicative(LogStrain):
     """Its state is that of the small-strain law, whose entries 1 to 9 are the plastic strain; and then Fp⁻¹ − I."""
 
+    small: VonMises
+
     @property
     def state_size(self) -> int:
         return self.small.state_size + 9
+
+    def without_pressure(self) -> tuple["Multiplicative", float]:
+        """A few times the flow stress stays. With less, cells in tension swell between the nodes of the pressure."""
+        law, compliance = self.small.without_pressure(kept=4 * self.small.flow_stress(0.5))
+        return Multiplicative(law), compliance
 
     def respond(self, stimulus: Stimulus) -> Response:
         own, back = stimulus.state[:, :-9], stimulus.state[:, -9:].reshape(-1, 3, 3)

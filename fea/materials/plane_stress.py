@@ -52,7 +52,9 @@ class PlaneStress:
             a, b = tangent[:, 8, 8], -response.swelling_slope[:, 8]
             c = -compliance - (0 * a if response.swelling_by_pressure is None else response.swelling_by_pressure)
             inverse = np.array([[c, -b], [-b, a]]) / (a * c - b * b)
-            step = np.einsum("ijp,jp->ip", inverse, [response.stress[:, 2, 2], -response.swelling - compliance * pressure])
+            step = np.einsum(
+                "ijp,jp->ip", inverse, [response.stress[:, 2, 2], -response.swelling - compliance * pressure]
+            )
             misses = (np.abs(step[0]) + np.abs(step[1]) / self.shear_modulus) / size
             if misses.max() <= _TOLERANCE:
                 break

@@ -53,11 +53,12 @@ class VonMises:
         _radial_return(gradient, moduli, *self._curve, stimulus.with_tangent, state, stress, tangent, energy)
         return under_pressure(Response(stress.reshape(-1, 3, 3), tangent, state, energy), stimulus)
 
-    def without_pressure(self) -> tuple["VonMises", float]:
-        """What stays is a few times the flow stress. With less, cells in tension swell between the nodes of the
-        pressure; with much more, the flow would lock on it.
-        """
-        kept = min(4 * _flow_stress(*self._curve, 0.5)[0], self.shear_modulus / 10, self.bulk_modulus / 2)
+    def flow_stress(self, plastic_strain: float) -> float:
+        return _flow_stress(*self._curve, plastic_strain)[0]
+
+    def without_pressure(self, kept: float = 0.0) -> tuple["VonMises", float]:
+        """The flow would lock on any bulk stiffness that stayed, and so carry more than its limit load."""
+        kept = min(kept, self.bulk_modulus / 2)
         return replace(self, bulk_modulus=kept), 1 / (self.bulk_modulus - kept)
 
 
@@ -80,7 +81,15 @@ def _flow_stress(curve: Floats, table: Floats, strain: float) -> tuple[float, fl
 
 @kernel
 def _radial_return(
-    gradient: Floats, moduli: Floats, curve: Floats, table: Floats, with_tangent: bool, state: Floats, stress: Floats, tangent: Floats, energy: Floats
+    gradient: Floats,
+    moduli: Floats,
+    curve: Floats,
+    table: Floats,
+    with_tangent: bool,
+    state: Floats,
+    stress: Floats,
+    tangent: Floats,
+    energy: Floats,
 ) -> None:
     shear, bulk, kinematic = moduli[0], moduli[1], moduli[2]
     for p in prange(len(gradient)):
@@ -88,7 +97,9 @@ def _radial_return(
         normal = np.empty(9)
         squares = 0.0
         for k in range(9):
-            strain = (gradient[p, k // 3, k % 3] + gradient[p, k % 3, k // 3]) / 2 - (swelling / 3 if k % 4 == 0 else 0.0)
+            strain = (gradient[p, k // 3, k % 3] + gradient[p, k % 3, k // 3]) / 2 - (
+                swelling / 3 if k % 4 == 0 else 0.0
+            )
             stress[p, k] = 2 * shear * (strain - state[p, 1 + k])
             normal[k] = stress[p, k] - 2 / 3 * kinematic * state[p, 1 + k]
             squares += normal[k] ** 2

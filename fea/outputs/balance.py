@@ -18,12 +18,18 @@ def balance(model: Model, equilibrium: Equilibrium) -> list[dict[str, str | floa
     def resultant(forces: Floats) -> Floats:
         return np.asarray(np.einsum("ni,nim->m", forces, modes))
 
-    force = float(sum(np.linalg.norm(each, axis=1).sum() for each in (equilibrium.loads, equilibrium.reactions, equilibrium.joining))) / 2
+    force = (
+        float(
+            sum(
+                np.linalg.norm(each, axis=1).sum()
+                for each in (equilibrium.loads, equilibrium.reactions, equilibrium.joining)
+            )
+        )
+        / 2
+    )
     reach = float(np.linalg.norm(points, axis=1).max())
     rows: list[dict[str, str | float]] = []
-    for name, loads, reactions in zip(
-        space.motions, resultant(equilibrium.loads), resultant(held), strict=True
-    ):
+    for name, loads, reactions in zip(space.motions, resultant(equilibrium.loads), resultant(held), strict=True):
         scale = force * (reach if name[0] == "r" else 1.0)
         misfit = abs(loads + reactions) / scale if scale else 0.0
         rows.append({"motion": name, "loads": loads, "reactions": reactions, "scale": scale, "misfit": misfit})

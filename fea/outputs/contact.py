@@ -27,7 +27,9 @@ def contact_fields(model: Model, equilibrium: Equilibrium) -> Floats:
         tractions = contact.tractions(layout, state.solution) * is_closed[:, None]
         record = equilibrium.memory.get(contact)
         stresses = np.column_stack([tractions[:, 0].clip(min=0), np.linalg.norm(tractions[:, 1:], axis=1)])
-        gaps = np.where(pairing.is_paired, contact.gaps(displacements, link) - link.allowance, _distances(contact, link, moved))
+        gaps = np.where(
+            pairing.is_paired, contact.gaps(displacements, link) - link.allowance, _distances(contact, link, moved)
+        )
         others = np.column_stack([gaps, record.slip if record else 0 * gaps, link.status])
         # A node that only partly faces the other side has its traction spread over all its area, to keep the force.
         covered = pairing.areas / contact.slave.areas(measured, model.space)

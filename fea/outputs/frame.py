@@ -60,7 +60,9 @@ class Frame:
         mesh, model = self.split.mesh, self.split.model
         if not model.is_large_strain:
             return mesh
-        return Mesh(mesh.points + model.layout.displacements(self.equilibrium.state.solution)[self.split.origin], mesh.blocks)
+        return Mesh(
+            mesh.points + model.layout.displacements(self.equilibrium.state.solution)[self.split.origin], mesh.blocks
+        )
 
     def at_points(self) -> Iterator[tuple[Points, dict[str, Floats]]]:
         """The measures where they are computed."""

@@ -28,9 +28,13 @@ class Drive:
         wanted = restraints.offset - displacements.ravel()
         self._travel = (wanted - own @ (own.T @ wanted)).reshape(displacements.shape)
         starts = [face.fit(displacements[face.nodes], motions.get(face.name), self._is_finite) for face in self._faces]
-        self._misfits = [displacements[face.nodes] - face.moved(start, self._is_finite) for face, start in zip(self._faces, starts, strict=True)]
+        self._misfits = [
+            displacements[face.nodes] - face.moved(start, self._is_finite)
+            for face, start in zip(self._faces, starts, strict=True)
+        ]
         self._face_travels = [
-            (np.eye(len(start)) - face.free.T @ face.free) @ (face.given - start) for face, start in zip(self._faces, starts, strict=True)
+            (np.eye(len(start)) - face.free.T @ face.free) @ (face.given - start)
+            for face, start in zip(self._faces, starts, strict=True)
         ]
         self.start: Floats = np.concatenate([solution, *starts, [0.0]])
 
@@ -38,7 +42,9 @@ class Drive:
         layout = self._model.layout
         solution = iterate[: layout.size].copy()
         for face, motion, misfit in zip(self._faces, self.motions(iterate).values(), self._misfits, strict=True):
-            layout.displacements(solution)[face.nodes] = face.moved(motion, self._is_finite) + (1 - iterate[-1]) * misfit
+            layout.displacements(solution)[face.nodes] = (
+                face.moved(motion, self._is_finite) + (1 - iterate[-1]) * misfit
+            )
         return solution
 
     def motions(self, iterate: Floats) -> dict[str, Floats]:
@@ -52,21 +58,29 @@ class Drive:
             face.columns(motion, self._model.mesh)
             for face, motion in zip(self._faces, self.motions(iterate).values(), strict=True)
         ]
-        return Freedoms(sparse.hstack([self._own_basis, *parts], format="csr"), self._restraints.offset, self._restraints.nodes)
+        return Freedoms(
+            sparse.hstack([self._own_basis, *parts], format="csr"), self._restraints.offset, self._restraints.nodes
+        )
 
     def jump(self, iterate: Floats, time: float) -> Floats:
         """The change of the iterate that takes the supports to `time`, to first order."""
         layout = self._model.layout
         jump = np.concatenate([np.zeros(layout.size), *self._face_travels, [1.0]])
         layout.displacements(jump)[:] = self._travel
-        for face, motion, travel, misfit in zip(self._faces, self.motions(iterate).values(), self._face_travels, self._misfits, strict=True):
+        for face, motion, travel, misfit in zip(
+            self._faces, self.motions(iterate).values(), self._face_travels, self._misfits, strict=True
+        ):
             layout.displacements(jump)[face.nodes] = face.modes(motion * self._is_finite) @ travel - misfit
         return np.asarray((time - iterate[-1]) * jump)
 
     def lifted(self, change: Floats, freedoms: Floats) -> Floats:
         """A change of the solution, with the same change in terms of the freedoms, as a change of the iterate."""
-        rigid = np.split(freedoms[self._own_basis.shape[1] :], np.cumsum([len(face.free) for face in self._faces], dtype=int))
-        return np.concatenate([change, *(each @ face.free for face, each in zip(self._faces, rigid, strict=False)), [0.0]])
+        rigid = np.split(
+            freedoms[self._own_basis.shape[1] :], np.cumsum([len(face.free) for face in self._faces], dtype=int)
+        )
+        return np.concatenate(
+            [change, *(each @ face.free for face, each in zip(self._faces, rigid, strict=False)), [0.0]]
+        )
 
     def released(self, reactions: Floats) -> Floats:
         """The part of the last step's reactions that these supports no longer give."""

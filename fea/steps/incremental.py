@@ -73,7 +73,9 @@ class Path:
                 trial, iterations = newton.solve(iterate + size * rate, self._state, target)
             except IncrementError as error:
                 if size == 1:
-                    raise ConvergenceError(f"stopped at {100 * done / whole:.4g}% of the step, because {error.cause}. {error.advice}") from None
+                    raise ConvergenceError(
+                        f"stopped at {100 * done / whole:.4g}% of the step, because {error.cause}. {error.advice}"
+                    ) from None
                 size = max(size // (4 if size < _FINEST // 2 else 2), 1)
                 continue
             # The next increment starts from where this one's trend leads.
@@ -89,6 +91,13 @@ class Path:
     def _target(self, goal: Goal, fading: Sequence[Load], time: float) -> Target:
         loads = [*(load.scaled(1 - time) for load in fading), *(load.scaled(time) for load in goal.loads)]
         before = self._last.poses if self._last else {}
-        poses = {each: before.get(each, Pose()).towards(goal.poses.get(each, Pose()), time) for each in self._model.contacts}
+        poses = {
+            each: before.get(each, Pose()).towards(goal.poses.get(each, Pose()), time) for each in self._model.contacts
+        }
         # An overlap at rest is pressed out in the course of the first step.
-        return Target(time, loads, poses, {each: overlap * (0.0 if self._last else 1 - time) for each, overlap in self._overlaps.items()})
+        return Target(
+            time,
+            loads,
+            poses,
+            {each: overlap * (0.0 if self._last else 1 - time) for each, overlap in self._overlaps.items()},
+        )

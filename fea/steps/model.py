@@ -63,7 +63,7 @@ class Model:
         """One for each material, in order."""
         solids: list[Solid] = []
         for material in self.materials.values():
-            first = sum(len(solid.pressure_nodes) for solid in solids) if material.is_mixed else None
+            first = sum(solid.pressure_count for solid in solids) if material.is_mixed else None
             solids.append(Solid(self.mesh, self.space, material.region, material.law, first))
         return solids
 
@@ -71,7 +71,7 @@ class Model:
     def layout(self) -> Layout:
         chunks = [chunk for solid in self.solids for chunk in solid.chunks]
         mixed = [(chunk.block.nodes, chunk.pressures) for chunk in chunks if chunk.pressures is not None]
-        pressures = sum(len(solid.pressure_nodes) for solid in self.solids)
+        pressures = sum(solid.pressure_count for solid in self.solids)
         return Layout(self.mesh, pressures, mixed, sum(joint.size for joint in self.joints.values()))
 
     @cached_property

@@ -91,7 +91,11 @@ class Newton:
         for iteration in range(1, _MOST_ITERATIONS + 1):
             imbalance, is_there = trial.imbalance, abs(trial.iterate[-1] - target.time) < 1e-12
             wanted = max(TOLERANCE * max(imbalance.forces, self.force), imbalance.noise)
-            if is_there and imbalance.left <= wanted and all(each.is_lawful(trial.state, self.model.layout) for each in self.model.contacts):
+            if (
+                is_there
+                and imbalance.left <= wanted
+                and all(each.is_lawful(trial.state, self.model.layout) for each in self.model.contacts)
+            ):
                 self.force = max(self.force, imbalance.forces)
                 return trial, iteration - 1
             norms += [imbalance.left] if is_there else []
@@ -103,7 +107,9 @@ class Newton:
                 break
             before = trial
             bound = max(norms[-2:]) if len(norms) >= 2 else np.inf
-            trial = self._search(lambda share: self._evaluate(before.iterate + share * step, before.state, target, steady), before, bound)  # noqa: B023
+            trial = self._search(
+                lambda share: self._evaluate(before.iterate + share * step, before.state, target, steady), before, bound
+            )  # noqa: B023
             changing = _changing(before, trial)
             steady += changing is None
         raise self._diagnosis(trial, changing)
@@ -114,13 +120,16 @@ class Newton:
         # Pairing afresh can itself keep an iteration from settling, so a slow one is paired less often.
         looseness = 3.0 ** min(max(steady - 3, 0), 4)
         links: dict[Contact, Link] = {
-            each: each.link(state, layout, old.links[each], target.poses[each], target.allowances[each], looseness) for each in model.contacts
+            each: each.link(state, layout, old.links[each], target.poses[each], target.allowances[each], looseness)
+            for each in model.contacts
         }
         is_floating = False
         if self.motions:
             loads = assemble(model, target.loads, state, with_tangent=False).external
             ties = [tie.holding() for tie in model.ties]
-            links, is_floating = settle(self.motions, ties, links, layout.displacements(state.solution), layout.displacements(loads))
+            links, is_floating = settle(
+                self.motions, ties, links, layout.displacements(state.solution), layout.displacements(loads)
+            )
         state = replace(state, links=links)
         equations = assemble(model, [*model.terms, *target.loads], state, with_tangent=True)
         assert equations.tangent
@@ -138,7 +147,11 @@ class Newton:
             residual = residual + system.tangent @ jump[: len(residual)]
         rhs = -system.restrict(residual)
         left = system.norm(rhs) or wanted or 1.0
-        rtol = 1e-7 if abs(jump[-1]) > 1e-12 else max(min(1e-3, 0.1 * left / (trial.imbalance.forces or left)), 0.3 * wanted / left)
+        rtol = (
+            1e-7
+            if abs(jump[-1]) > 1e-12
+            else max(min(1e-3, 0.1 * left / (trial.imbalance.forces or left)), 0.3 * wanted / left)
+        )
         method = self._method(system)
         solver = Solver(system, Monitor(), method)
         try:
@@ -177,7 +190,9 @@ class Newton:
                 "Refine the mesh there, round off a sharp edge, or lower the friction.",
             )
         freedoms = trial.system.freedoms
-        worst = freedoms.nodes[np.abs(trial.system.scale * trial.system.restrict(trial.equations.residual))[: len(freedoms.nodes)].argmax()]
+        worst = freedoms.nodes[
+            np.abs(trial.system.scale * trial.system.restrict(trial.equations.residual))[: len(freedoms.nodes)].argmax()
+        ]
         place = f"near {in_mm(model.mesh.points[worst])}" if worst >= 0 else "on a rigid face"
         return IncrementError(
             f"no equilibrium is found, and the forces are furthest from it {place}. This looks like a limit load: the part yields through, buckles, folds or slides",

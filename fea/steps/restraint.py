@@ -23,9 +23,13 @@ class RigidMotions:
     def __init__(self, mesh: Mesh, space: Space, freedoms: Freedoms) -> None:
         self._mesh, self._space, self._labels = mesh, space, bodies(mesh)
         count, dim = mesh.points.shape
-        pairs = np.unique(np.concatenate([(self._labels[b.cells, None] * count + b.nodes).ravel() for b in mesh.blocks]))
+        pairs = np.unique(
+            np.concatenate([(self._labels[b.cells, None] * count + b.nodes).ravel() for b in mesh.blocks])
+        )
         body, node = np.divmod(pairs, count)
-        centres = np.column_stack([np.bincount(body, each) for each in mesh.points[node].T]) / np.bincount(body)[:, None]
+        centres = (
+            np.column_stack([np.bincount(body, each) for each in mesh.points[node].T]) / np.bincount(body)[:, None]
+        )
         arms = mesh.points[node] - centres[body]
         radii = np.sqrt(np.bincount(body, (arms**2).sum(axis=1)) / np.bincount(body))
         # One row per body, node and direction; one column per body and motion.
@@ -59,7 +63,9 @@ class RigidMotions:
             index = int(np.linalg.norm(by_body, axis=(1, 2)).argmax())
             name = describe(self._mesh, np.flatnonzero(self._labels == columns[index * len(motions)] // len(motions)))
             joining = ", or tie it to another body" if self._labels.max() else ""
-            raise InputError(f"body {name} is free to {_ways(by_body[index], motions)}. Add a support that stops that{joining}.")
+            raise InputError(
+                f"body {name} is free to {_ways(by_body[index], motions)}. Add a support that stops that{joining}."
+            )
 
     def _loose_groups(self, joints: Sequence[Sparse]) -> Iterator[tuple[Ints, Floats]]:
         """Bodies that act on each other are judged together, and apart from the rest."""
@@ -128,7 +134,10 @@ def refuse_trapped_pressure(model: Model, system: System) -> None:
     labels = components(system.size - system.split, links)
     for label in np.unique(labels[links[:, 0]]):
         level = 1.0 * (labels == label)
-        if np.abs(system.border.coupling @ level).max(initial=0.0) <= 1e-9 * np.abs(system.tangent.border.coupling @ level).max():
+        if (
+            np.abs(system.border.coupling @ level).max(initial=0.0)
+            <= 1e-9 * np.abs(system.tangent.border.coupling @ level).max()
+        ):
             cells = np.concatenate(
                 [c.block.ids[labels[c.pressures[:, 0]] == label] for c in chunks if c.pressures is not None]
             )

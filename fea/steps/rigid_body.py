@@ -35,15 +35,21 @@ class RigidBody:
     def modes(self, motion: Floats) -> Floats:
         """The derivative of the finite displacement by the motion: (nodes, dim, motions)."""
         turn = self._parts(motion)[1]
-        modes = self.space.rigid_modes(Rotation.from_rotvec(turn).apply(in_3d(self.arms))[:, : self.space.dim] / self.radius)
+        modes = self.space.rigid_modes(
+            Rotation.from_rotvec(turn).apply(in_3d(self.arms))[:, : self.space.dim] / self.radius
+        )
         if self.space.dim == 3 and (angle := float(np.linalg.norm(turn))) > 1e-8:
             skew = np.cross(np.eye(3), turn / angle)
-            modes[..., 3:] = modes[..., 3:] @ (np.eye(3) + (1 - np.cos(angle)) / angle * skew + (1 - np.sin(angle) / angle) * skew @ skew)
+            modes[..., 3:] = modes[..., 3:] @ (
+                np.eye(3) + (1 - np.cos(angle)) / angle * skew + (1 - np.sin(angle) / angle) * skew @ skew
+            )
         return modes
 
     def columns(self, motion: Floats, mesh: Mesh) -> Sparse:
         """Its part of the basis of the freedoms."""
-        return columns(np.tile(self.nodes, (len(self.free), 1)), np.einsum("nim,km->kni", self.modes(motion), self.free), mesh)
+        return columns(
+            np.tile(self.nodes, (len(self.free), 1)), np.einsum("nim,km->kni", self.modes(motion), self.free), mesh
+        )
 
     def fit(self, displacements: Floats, guess: Floats | None, is_finite: bool) -> Floats:
         """The motion that comes nearest to these displacements. The guess tells whole turns apart."""

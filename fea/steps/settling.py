@@ -29,7 +29,9 @@ def settle(
     while (loose := motions.loose([*ties, *(contact.holding(link) for contact, link in links.items())])).size:
         drive = loose @ (loose.T @ (motions.at_nodes.T @ loads.ravel()))
         is_loaded = np.linalg.norm(drive) > 1e-7 * np.abs(loads).sum()
-        if _stick_one(motions, links, loose) or (is_loaded and _close_first(links, gaps, motions.at_nodes @ drive)):
+        if _stick_one(motions, links, loose, loads.ravel()) or (
+            is_loaded and _close_first(links, gaps, motions.at_nodes @ drive)
+        ):
             continue
         if is_loaded:
             raise AdriftError(motions.name(drive))
@@ -37,12 +39,25 @@ def settle(
     return links, False
 
 
-def _stick_one(motions: RigidMotions, links: Mapping[Contact, Link], loose: Floats) -> bool:
-    for contact, link in links.items():
-        slides = np.abs(link.pairing.sliding @ (motions.at_nodes @ loose)).reshape(len(link.status), -1).max(axis=1)
-        candidates = np.flatnonzero((link.status == Status.SLIP) & (slides > 1e-3))
-        if contact.friction and len(candidates):
-            link.status[candidates[link.excess[candidates].argmin()]] = Status.STICK
+def _stick_one(motions: RigidMotions, links: Mapping[Contact, Link], loose: Floats, loads: Floats) -> bool:
+    """Of the nodes whose slip the unbalanced force would reverse, the one that slips least; or failing those, of all."""
+    rough = {contact: link for contact, link in links.items() if contact.friction}
+    limits = {
+        contact: contact.friction * link.trial[:, 0].clip(min=0) * (link.status == Status.SLIP)
+        for contact, link in rough.items()
+    }
+    for contact, link in rough.items():
+        loads = (
+            loads - link.pairing.sliding.T @ ((link.pairing.areas * limits[contact])[:, None] * link.directions).ravel()
+        )
+    modes = motions.at_nodes @ loose
+    for contact, link in rough.items():
+        slides = (link.pairing.sliding @ modes).reshape(*link.directions.shape, -1)
+        candidates = (link.status == Status.SLIP) & (np.abs(slides).max(axis=(1, 2)) > 1e-3)
+        reversing = candidates & (((slides @ (modes.T @ loads)) * link.directions).sum(axis=1) < 0)
+        if candidates.any():
+            excess = np.linalg.norm(link.trial[:, 1:], axis=1) - limits[contact]
+            link.status[np.where(reversing if reversing.any() else candidates, excess, np.inf).argmin()] = Status.STICK
             return True
     return False
 
@@ -58,6 +73,8 @@ def _close_first(links: Mapping[Contact, Link], gaps: Mapping[Contact, Floats], 
     if travel == np.inf:
         return False
     for contact, link in links.items():
-        link.status[travels[contact] <= travel + 1e-6 * contact.slave.sizes] = Status.STICK if contact.friction else Status.SLIP
+        link.status[travels[contact] <= travel + 1e-6 * contact.slave.sizes] = (
+            Status.STICK if contact.friction else Status.SLIP
+        )
         gaps[contact][:] += travel * rates[contact]
     return True

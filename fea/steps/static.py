@@ -58,7 +58,11 @@ class Imbalance:
         reactions = _reactions(system, equations)
         forces = [layout.displacements(equations.external), layout.displacements(equations.joining), reactions]
         noise = 2e-14 * np.linalg.norm(layout.displacements(state.solution) * roots)
-        return cls(system.norm(system.restrict(equations.residual)), float(np.linalg.norm(np.array(forces) / roots)), float(noise))
+        return cls(
+            system.norm(system.restrict(equations.residual)),
+            float(np.linalg.norm(np.array(forces) / roots)),
+            float(noise),
+        )
 
 
 def assemble(model: Model, terms: Sequence[Term], state: State, with_tangent: bool) -> Equations:
@@ -68,10 +72,19 @@ def assemble(model: Model, terms: Sequence[Term], state: State, with_tangent: bo
     return equations
 
 
-def equilibrium_of(system: System, state: State, equations: Equations, imbalance: Imbalance, effort: Effort) -> Equilibrium:
+def equilibrium_of(
+    system: System, state: State, equations: Equations, imbalance: Imbalance, effort: Effort
+) -> Equilibrium:
     loads, joining = (equations.layout.displacements(each) for each in (equations.external, equations.joining))
     is_loaded = imbalance.forces > max(100 * imbalance.noise, 1e3 * imbalance.left)
-    return Equilibrium(state, loads, _reactions(system, equations), joining, imbalance.left / imbalance.forces if is_loaded else 0.0, effort)
+    return Equilibrium(
+        state,
+        loads,
+        _reactions(system, equations),
+        joining,
+        imbalance.left / imbalance.forces if is_loaded else 0.0,
+        effort,
+    )
 
 
 def _reactions(system: System, equations: Equations) -> Floats:
@@ -79,7 +92,9 @@ def _reactions(system: System, equations: Equations) -> Floats:
     return np.asarray(residual * system.freedoms.is_held.reshape(residual.shape))
 
 
-def solve_static(model: Model, freedoms: Freedoms, loads: Sequence[Term], monitor: Monitor, method: Method = "auto") -> Equilibrium:
+def solve_static(
+    model: Model, freedoms: Freedoms, loads: Sequence[Term], monitor: Monitor, method: Method = "auto"
+) -> Equilibrium:
     """The terms themselves judge the answer: their forces are summed again at the solution, and must balance."""
     layout, terms = model.layout, [*model.terms, *loads]
     state = State(np.pad(freedoms.offset, (0, layout.size - layout.displacement_count)))
@@ -99,4 +114,6 @@ def solve_static(model: Model, freedoms: Freedoms, loads: Sequence[Term], monito
             if found.left <= max(TOLERANCE * found.forces, found.noise):
                 return equilibrium_of(system, state, equations, found, solver.effort)
             rtol = max(TOLERANCE * found.forces / found.left / 2, TOLERANCE)
-    raise ConvergenceError(f"the forces balance only to {found.left / found.forces:.1e}. Look for a part that is barely held.")
+    raise ConvergenceError(
+        f"the forces balance only to {found.left / found.forces:.1e}. Look for a part that is barely held."
+    )

@@ -38,13 +38,17 @@ class FollowerPressure:
             areas = area_vectors(tangents)
             pressure = self.factor * rule * self.value(shapes @ self.mesh.points[block.nodes])
             weights = pressure * self.space.depth(shapes @ moved[block.nodes])
-            np.subtract.at(layout.displacements(equations.external), block.nodes, shapes.T @ (weights[..., None] * areas))
+            np.subtract.at(
+                layout.displacements(equations.external), block.nodes, shapes.T @ (weights[..., None] * areas)
+            )
             if not equations.tangent:
                 continue
             if dim == 2:
                 matrices = np.einsum("fq,qa,qb,ik->fabik", weights, shapes, slopes[..., 0], _TURN)
             else:
-                levers = np.einsum("qb,fqj->fqbj", slopes[..., 0], tangents[..., 1]) - np.einsum("qb,fqj->fqbj", slopes[..., 1], tangents[..., 0])
+                levers = np.einsum("qb,fqj->fqbj", slopes[..., 0], tangents[..., 1]) - np.einsum(
+                    "qb,fqj->fqbj", slopes[..., 1], tangents[..., 0]
+                )
                 matrices = np.einsum("fq,qa,fqbj,ikj->fabik", weights, shapes, levers, _SKEW, optimize=True)
             if self.space.is_ring:
                 matrices[..., 0] += 2 * np.pi * np.einsum("fq,qa,qb,fqi->fabi", pressure, shapes, shapes, areas)

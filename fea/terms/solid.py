@@ -3,6 +3,7 @@
 A mixed solid has a pressure p at the corners of its cells, continuous inside the material and apart from that of any
 other. It works against the law's swelling θ, and ∫ q (θ + c p) = 0 for the compliance c. With quadratic cells this is
 the Taylor-Hood pair. Linear cells add the pressure projection of Dohrmann and Bochev, which makes them stable.
+That pair would stiffen a plastic flow, so linear quadrilaterals and hexahedra of metal have one pressure each instead.
 """
 
 from collections.abc import Iterator
@@ -34,7 +35,9 @@ class Chunk:
     block: Block
     rule: Rule
     pressures: Ints | None
-    """Their numbers: (cells, corners)."""
+    """Their numbers: (cells, pressures of a cell)."""
+    pressure_shapes: Floats
+    """(points, pressures of a cell)"""
 
 
 @dataclass(frozen=True)
@@ -59,17 +62,35 @@ class Solid:
         self.mesh, self.space = mesh, space
         self.law, self.compliance = PlaneStress(law) if space.name == "plane_stress" else law, 0.0
         blocks = mesh.pieces(region)
-        self.pressure_nodes = np.zeros(0, int)
+        self.pressure_nodes, self.pressure_count = np.zeros(0, int), 0
         if first_pressure is not None:
             self.law, self.compliance = law.without_pressure()
-            self.pressure_nodes = np.unique(np.concatenate([block.corners.ravel() for block in blocks]))
+            shared = [block.corners.ravel() for block in blocks if not self._has_cell_pressure(block)]
+            self.pressure_nodes = np.unique(np.concatenate([self.pressure_nodes, *shared]))
+            self.pressure_count = len(self.pressure_nodes)
         self.chunks = [
-            Chunk(chunk, rule, None if first_pressure is None else first_pressure + np.searchsorted(self.pressure_nodes, chunk.corners))
+            self._chunk(chunk, rule, first_pressure)
             for whole in blocks
             for block, rule in with_rules(mesh.points, whole, space.is_ring)
             for chunk in block.chunks(int(_CHUNK_BYTES / 8 / (block.nodes.shape[1] * mesh.dim) ** 2))
         ]
         self._slots = kernels.slots_of(space)
+
+    def _has_cell_pressure(self, block: Block) -> bool:
+        return self.law.flows and block.kind.order == 1 and not block.kind.is_simplex
+
+    def _chunk(self, block: Block, rule: Rule, first: int | None) -> Chunk:
+        if first is None:
+            return Chunk(block, rule, None, rule.corner_shapes)
+        if not self._has_cell_pressure(block):
+            return Chunk(block, rule, first + np.searchsorted(self.pressure_nodes, block.corners), rule.corner_shapes)
+        self.pressure_count += len(block)
+        return Chunk(
+            block,
+            rule,
+            first + self.pressure_count + np.arange(-len(block), 0)[:, None],
+            np.ones((len(rule.weights), 1)),
+        )
 
     def add(self, state: State, equations: Equations) -> None:
         layout, tangent, dim = equations.layout, equations.tangent, self.mesh.dim
@@ -92,11 +113,23 @@ class Solid:
             nodes, rule = chunk.block.nodes, chunk.rule
             weights = np.empty((len(nodes), len(rule.weights)))
             gradients = np.empty((*weights.shape, 3, nodes.shape[1]))
-            kernels.shape_gradients(self.mesh.points, nodes, rule.shapes, rule.slopes, rule.weights, depth, self.space.is_ring, gradients, weights)
+            kernels.shape_gradients(
+                self.mesh.points,
+                nodes,
+                rule.shapes,
+                rule.slopes,
+                rule.weights,
+                depth,
+                self.space.is_ring,
+                gradients,
+                weights,
+            )
             gradient = np.zeros((*weights.shape, 9))
             kernels.field_gradient(gradients, self._slots, nodes, displacements, gradient)
             old = state.memory[chunk] if chunk in state.memory else np.zeros((weights.size, self.law.state_size))
-            pressure = None if chunk.pressures is None else (pressures[chunk.pressures] @ rule.corner_shapes.T).ravel()
+            pressure = (
+                None if chunk.pressures is None else (pressures[chunk.pressures] @ chunk.pressure_shapes.T).ravel()
+            )
             stimulus = Stimulus(gradient.reshape(-1, 3, 3), old, pressure, with_tangent)
             try:
                 response = self.law.respond(stimulus)
@@ -113,7 +146,7 @@ class Solid:
     def _add_pressure(self, points: Points, numbers: Ints, state: State, equations: Equations) -> None:
         layout, block, weights, response = equations.layout, points.chunk.block, points.weights, points.response
         assert response.swelling is not None and response.swelling_slope is not None
-        shapes = points.chunk.rule.corner_shapes
+        shapes = points.chunk.pressure_shapes
         products = shapes[:, :, None] * shapes[:, None, :]
         mass = np.tensordot(weights, products, axes=1)
         compliance = self.compliance * mass
@@ -125,7 +158,11 @@ class Solid:
         swelling = (weights * response.swelling.reshape(weights.shape)) @ shapes
         np.subtract.at(layout.pressures(equations.internal), numbers, swelling + squeezing)
         if equations.tangent:
-            equations.tangent.coupling.add(block.nodes, numbers, -self._divergence(points, response.swelling_slope, shapes))
+            equations.tangent.coupling.add(
+                block.nodes, numbers, -self._divergence(points, response.swelling_slope, shapes)
+            )
             if response.swelling_by_pressure is not None:
-                compliance += np.tensordot(weights * response.swelling_by_pressure.reshape(weights.shape), products, axes=1)
+                compliance += np.tensordot(
+                    weights * response.swelling_by_pressure.reshape(weights.shape), products, axes=1
+                )
             equations.tangent.compliance.add(numbers, numbers, compliance)

@@ -16,7 +16,7 @@ def here(tmp_path):
     return tmp_path
 
 
-@pytest.mark.parametrize("name", ["bonded_block", "isolator", "cad_part"])
+@pytest.mark.parametrize("name", ["bonded_block", "isolator", "cad_part", "rubber_cube", "press_fit"])
 def test_examples_run_unchanged(tmp_path, name):
     done = fea("run", shared(f"examples/{name}.toml"), "--json", "--no-report", cwd=tmp_path)
     result = json.loads(done.stdout)
@@ -84,6 +84,20 @@ def test_an_untrustworthy_solve_exits_3(tmp_path):
     )
     result = json.loads(done.stdout)
     assert (done.returncode, result["status"], "outputs" in result) == (3, "not_converged", False)
+
+
+def test_a_step_that_stops_short_exits_3_and_keeps_its_increments(here):
+    done = fea("run", "bar.toml", "--json", "--set", "materials.steel.plastic.yield_stress=55 MPa", cwd=here)
+    result, out = json.loads(done.stdout), here / "results/bar"
+    assert (done.returncode, result["status"], result["outputs"]) == (3, "not_converged", {})
+    assert "stopped at 5" in done.stderr and "limit load" in done.stderr
+    rows = (out / "history.csv").read_text().splitlines()
+    assert rows[0] == "time,stretch (mm)"
+    assert [float(each) for each in rows[6].split(",")] == approx([0.5, 0.025])
+    assert (out / "result.xdmf").read_text().count("<Time ") == len(rows) - 2
+    assert all(
+        words in (out / "report.html").read_text("utf-8") for words in ("limit load", "image/svg", "plastic strain")
+    )
 
 
 @pytest.mark.parametrize(

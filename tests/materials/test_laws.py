@@ -24,7 +24,10 @@ HARDENINGS = {
     "linear": (Hardening(1.0, modulus=5.0), lambda e: 1 + 5 * e),
     "voce": (Hardening(1.0, voce_gain=0.5, voce_rate=17.0), lambda e: 1.5 - 0.5 * math.exp(-17 * e)),
     "power": (Hardening(1.0, power_strain=0.01, power_exponent=0.2), lambda e: (1 + e / 0.01) ** 0.2),
-    "table": (Hardening(1.0, table=((0, 0), (0.02, 0.3), (0.5, 0.8))), lambda e: np.interp(e, [0, 0.02, 0.5], [1, 1.3, 1.8])),
+    "table": (
+        Hardening(1.0, table=((0, 0), (0.02, 0.3), (0.5, 0.8))),
+        lambda e: np.interp(e, [0, 0.02, 0.5], [1, 1.3, 1.8]),
+    ),
 }
 PLASTIC = {name: VonMises(80.0, 170.0, each, kinematic_modulus=3.0) for name, (each, _) in HARDENINGS.items()}
 LARGE = {
@@ -41,7 +44,9 @@ LAWS = {"hooke": LinearElastic(1.0, 3.0), **PLASTIC, **LARGE}
 def respond(law, gradients, state=None, pressure=None):
     gradients = np.reshape(gradients, (-1, 3, 3))
     state = np.zeros(law.state_size) if state is None else state
-    return law.respond(Stimulus(gradients, np.tile(state, (len(gradients), 1)), pressure and np.full(len(gradients), pressure)))
+    return law.respond(
+        Stimulus(gradients, np.tile(state, (len(gradients), 1)), pressure and np.full(len(gradients), pressure))
+    )
 
 
 @pytest.mark.parametrize("name", LAWS)
@@ -55,13 +60,20 @@ def test_tangent(name, form, shape):
     elif form == "plane stress":
         law, used = PlaneStress(law), np.outer([1, 1, 0], [1, 1, 0]).ravel() > 0
     state = respond(law, 0.05 * random.standard_normal(9) * used).state[0]
-    gradient = used * {"g": 0.15 * random.standard_normal(9), "w": np.diag([0.1, 0.1, -0.2]).ravel(), "h": 0.03 * np.eye(3).ravel()}[
-        {"general": "g", "two equal stretches": "w", "three equal stretches": "h"}[shape]
-    ]
+    gradient = (
+        used
+        * {
+            "g": 0.15 * random.standard_normal(9),
+            "w": np.diag([0.1, 0.1, -0.2]).ravel(),
+            "h": 0.03 * np.eye(3).ravel(),
+        }[{"general": "g", "two equal stretches": "w", "three equal stretches": "h"}[shape]]
+    )
     steps = 1e-6 * np.eye(9)[used]
     here, ahead, behind = (respond(law, gradient + each, state, pressure) for each in (0, steps, -steps))
     differences = (ahead.stress - behind.stress).reshape(-1, 9).T / 2e-6
-    np.testing.assert_allclose(here.tangent[0][np.ix_(used, used)], differences[used], atol=2e-7 * np.abs(differences).max())
+    np.testing.assert_allclose(
+        here.tangent[0][np.ix_(used, used)], differences[used], atol=2e-7 * np.abs(differences).max()
+    )
     if form == "mixed":
         np.testing.assert_allclose(here.swelling_slope[0], (ahead.swelling - behind.swelling) / 2e-6, atol=1e-8)
     elif not law.flows:
@@ -70,7 +82,10 @@ def test_tangent(name, form, shape):
 
 @given(name=st.sampled_from(list(LARGE)), seed=st.integers(0, 1000))
 def test_a_rotation_turns_the_stress_and_changes_nothing_else(name, seed):
-    gradient, turn = 0.15 * np.random.default_rng(seed).standard_normal((3, 3)), Rotation.random(random_state=seed).as_matrix()
+    gradient, turn = (
+        0.15 * np.random.default_rng(seed).standard_normal((3, 3)),
+        Rotation.random(random_state=seed).as_matrix(),
+    )
     plain, turned = respond(LARGE[name], gradient), respond(LARGE[name], turn @ (np.eye(3) + gradient) - np.eye(3))
     np.testing.assert_allclose(turned.stress[0], turn @ plain.stress[0], atol=1e-10)
 
@@ -78,7 +93,9 @@ def test_a_rotation_turns_the_stress_and_changes_nothing_else(name, seed):
 def uniaxial(law, strain, state=None):
     """The response with no lateral stress."""
     sheet = PlaneStress(law)
-    lateral = brentq(lambda each: respond(sheet, np.diag([strain, each, 0]), state).stress[0, 1, 1], -0.6, 0.6, xtol=1e-15)
+    lateral = brentq(
+        lambda each: respond(sheet, np.diag([strain, each, 0]), state).stress[0, 1, 1], -0.6, 0.6, xtol=1e-15
+    )
     return respond(sheet, np.diag([strain, lateral, 0]), state)
 
 
@@ -112,7 +129,9 @@ def test_a_tension_test_follows_the_flow_curve(name, is_large):
     stress, young = curve(0.1), 9 * 170 * 80 / (3 * 170 + 80)
     strain = 0.1 + stress / young
     response = uniaxial(at_large_strain(law), math.expm1(strain)) if is_large else uniaxial(law, strain)
-    assert (response.stress[0, 0, 0] * math.exp(strain * is_large), response.state[0, 0]) == pytest.approx((stress, 0.1))
+    assert (response.stress[0, 0, 0] * math.exp(strain * is_large), response.state[0, 0]) == pytest.approx(
+        (stress, 0.1)
+    )
 
 
 def test_kinematic_hardening_yields_early_in_reverse():

@@ -60,8 +60,13 @@ class Link:
     allowance: Floats
     """The part of the first overlap that is not yet pressed out."""
     status: Ints
-    excess: Floats
-    """How far each node's trial shear is past the friction limit."""
+    trial: Floats
+    """The trial tractions: (nodes, width)."""
+
+    @property
+    def directions(self) -> Floats:
+        """Of the trial shear."""
+        return np.asarray(self.trial[:, 1:] / np.linalg.norm(self.trial[:, 1:], axis=1, keepdims=True).clip(min=1e-300))
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,9 +95,16 @@ class Contact(Joint):
         count = len(self.slave.nodes)
         pairing = self._pair(np.zeros_like(self.slave.mesh.points), (Pose(), Pose()), None)
         gaps = pairing.mortar.gaps / pairing.areas - self.interference
-        return Link(pairing, np.where(pairing.is_paired, -gaps, 0.0).clip(min=0), np.zeros(count, int), np.zeros(count))
+        return Link(
+            pairing,
+            np.where(pairing.is_paired, -gaps, 0.0).clip(min=0),
+            np.zeros(count, int),
+            np.zeros((count, self.width)),
+        )
 
-    def link(self, state: State, layout: Layout, old: Link, pose: Pose, allowance: Floats, looseness: float = 1.0) -> Link:
+    def link(
+        self, state: State, layout: Layout, old: Link, pose: Pose, allowance: Floats, looseness: float = 1.0
+    ) -> Link:
         """Pair the faces if they have moved by more than `looseness` times the usual, and sort the nodes."""
         displacements, pairing = layout.displacements(state.solution), old.pairing
         poses = (self._record(state).pose, pose)
@@ -107,22 +119,34 @@ class Contact(Joint):
         status = np.where(((excess <= noise) | reverses) & bool(self.friction), Status.STICK, Status.SLIP)
         is_closed = pairing.is_paired & (trial[:, 0] > -noise)
         is_closed[_surplus(tractions[:, 0] * (old.status != Status.OPEN), pairing.areas, noise)] = False
-        return replace(link, status=np.where(is_closed, status, Status.OPEN), excess=excess)
+        return replace(link, status=np.where(is_closed, status, Status.OPEN), trial=trial)
 
     def gaps(self, displacements: Floats, link: Link) -> Floats:
         pairing = link.pairing
-        return np.asarray(pairing.mortar.gaps / pairing.areas + pairing.opening @ displacements.ravel() - self.interference + link.allowance)
+        return np.asarray(
+            pairing.mortar.gaps / pairing.areas
+            + pairing.opening @ displacements.ravel()
+            - self.interference
+            + link.allowance
+        )
 
     def holding(self, link: Link) -> Sparse:
         """The rows that stop rigid motion, each of order one."""
         sticks = np.repeat(link.status == Status.STICK, self.space.dim - 1)
-        return sparse.vstack([link.pairing.opening[link.status != Status.OPEN], link.pairing.sliding[sticks]], format="csr")
+        rows = [link.pairing.opening[link.status != Status.OPEN], link.pairing.sliding[sticks]]
+        if self.width == 3:  # friction turns to resist a motion across the slip
+            across = (link.status == Status.SLIP)[:, None] * link.directions[:, ::-1] * [1, -1]
+            rows.append(block_diagonal(across[:, None]) @ link.pairing.sliding)
+        return sparse.vstack(rows, format="csr")
 
     def is_lawful(self, state: State, layout: Layout) -> bool:
         """Whether no closed node pulls, and none sticks past the friction limit."""
         link, tractions = state.links[self], self.tractions(layout, state.solution)
         beyond = np.linalg.norm(tractions[:, 1:], axis=1) - (self.friction or 1.0) * tractions[:, 0]
-        return bool(beyond[link.status != Status.OPEN].max(initial=0.0) <= 1e-5 * np.abs(tractions).max() + 2 * _TOUCH * self.modulus)
+        return bool(
+            beyond[link.status != Status.OPEN].max(initial=0.0)
+            <= 1e-5 * np.abs(tractions).max() + 2 * _TOUCH * self.modulus
+        )
 
     def add(self, state: State, equations: Equations) -> None:
         layout, link, width = equations.layout, state.links[self], self.width
@@ -188,7 +212,10 @@ class Contact(Joint):
         is_beyond |= np.abs(motion[:, 0]) > sizes + gaps
         if self.is_large_strain:
             own = change[self.slave.nodes]
-            is_beyond |= np.linalg.norm(own - own.mean(axis=0), axis=1) + np.linalg.norm(motion, axis=1) > _MOVE * looseness * sizes
+            is_beyond |= (
+                np.linalg.norm(own - own.mean(axis=0), axis=1) + np.linalg.norm(motion, axis=1)
+                > _MOVE * looseness * sizes
+            )
         return bool(is_beyond[pairing.is_paired].any())
 
     def _pair(self, displacements: Floats, poses: tuple[Pose, Pose], old: Pairing | None) -> Pairing:

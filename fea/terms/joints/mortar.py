@@ -49,7 +49,9 @@ class Face:
             reference = np.tile(block.kind.nodes, (len(block), 1))
             parts.append(self.shapes(block[np.repeat(np.arange(len(block)), len(block.kind.nodes))], reference))
         rows, first = np.unique(np.concatenate([block.nodes.ravel() for block in self.blocks]), return_index=True)
-        picker = sparse.csr_array((np.ones(len(rows)), (rows, first)), shape=(len(self.mesh.points), sum(p.shape[0] for p in parts)))
+        picker = sparse.csr_array(
+            (np.ones(len(rows)), (rows, first)), shape=(len(self.mesh.points), sum(p.shape[0] for p in parts))
+        )
         return picker @ sparse.vstack(parts, format="csr")
 
     def carriers(self, block: Block) -> Block:
@@ -120,10 +122,14 @@ def along(scalars: Sparse, directions: Floats) -> Sparse:
     dim = directions.shape[1]
     data = scalars.data[:, None] * np.repeat(directions, np.diff(scalars.indptr), axis=0)
     columns = dim * scalars.indices[:, None] + np.arange(dim, dtype=scalars.indices.dtype)
-    return sparse.csr_array((data.ravel(), columns.ravel(), dim * scalars.indptr), shape=(scalars.shape[0], dim * scalars.shape[1]))
+    return sparse.csr_array(
+        (data.ravel(), columns.ravel(), dim * scalars.indptr), shape=(scalars.shape[0], dim * scalars.shape[1])
+    )
 
 
-def meet_face(slave: Face, master: Face, space: Space, moved: Floats, measured: Floats, reach: float = np.inf) -> Iterator[Meeting]:
+def meet_face(
+    slave: Face, master: Face, space: Space, moved: Floats, measured: Floats, reach: float = np.inf
+) -> Iterator[Meeting]:
     """Points are paired in the `moved` shape; areas and normals are those of the `measured` one.
 
     Pairs that lie further apart than `reach` times the size of their facets are left out.
@@ -134,12 +140,20 @@ def meet_face(slave: Face, master: Face, space: Space, moved: Floats, measured: 
         other, _, normals = _at(each.master, each.master_at, measured, space)
         relative = own - other
         gaps = ((relative @ rest) * normals).sum(axis=1)
-        sizes = [np.linalg.norm(rest[block.nodes[:, 0]] - rest[block.nodes[:, 1]], axis=1) for block in (each.slave, each.master)]
-        tests = slave.shapes(each.slave, each.slave_at) * (each.weights * weights * (np.abs(gaps) <= reach * np.maximum(*sizes)))[:, None]
+        sizes = [
+            np.linalg.norm(rest[block.nodes[:, 0]] - rest[block.nodes[:, 1]], axis=1)
+            for block in (each.slave, each.master)
+        ]
+        tests = (
+            slave.shapes(each.slave, each.slave_at)
+            * (each.weights * weights * (np.abs(gaps) <= reach * np.maximum(*sizes)))[:, None]
+        )
         yield Meeting(tests, relative, normals, gaps, master.shapes(each.master, each.master_at))
 
 
-def meet_shape(slave: Face, shape: Shape, poses: tuple[Pose, Pose], space: Space, moved: Floats, measured: Floats) -> Iterator[Meeting]:
+def meet_shape(
+    slave: Face, shape: Shape, poses: tuple[Pose, Pose], space: Space, moved: Floats, measured: Floats
+) -> Iterator[Meeting]:
     """`poses` are those of the shape at the start of the increment and now."""
     before, now = poses
     for block in slave.blocks:

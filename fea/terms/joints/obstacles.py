@@ -22,7 +22,11 @@ class Plane:
     normal: Floats
 
     def distance(self, points: Floats) -> tuple[Floats, Floats, Mask]:
-        return (points - self.point) @ self.normal, np.broadcast_to(self.normal, points.shape), np.ones(len(points), bool)
+        return (
+            (points - self.point) @ self.normal,
+            np.broadcast_to(self.normal, points.shape),
+            np.ones(len(points), bool),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +67,9 @@ class Outline:
         if not lengths.all():
             raise InputError("two neighbouring points are the same. Take one out.")
         along = chords / lengths[:, None]
-        turns = np.arctan2(along[:-1, 0] * along[1:, 1] - along[:-1, 1] * along[1:, 0], (along[:-1] * along[1:]).sum(axis=1))
+        turns = np.arctan2(
+            along[:-1, 0] * along[1:, 1] - along[:-1, 1] * along[1:, 0], (along[:-1] * along[1:]).sum(axis=1)
+        )
         cuts = np.pad(self.fillet * np.tan(np.abs(turns) / 2), 1)
         lengths = lengths - cuts[:-1] - cuts[1:]
         if lengths.min() < -1e-9 * self.fillet:
@@ -86,7 +92,10 @@ class Outline:
             on_arc = (arms @ along[corner] > 0) & (arms @ along[corner + 1] < 0)
             on_arc &= np.abs(radii - self.fillet) <= nearest * (1 + 1e-9)
             nearest[on_arc], reaches[on_arc] = np.abs(radii - self.fillet)[on_arc], True
-            distances[on_arc], normals[on_arc] = side * (self.fillet - radii[on_arc]), -side * arms[on_arc] / radii[on_arc, None]
+            distances[on_arc], normals[on_arc] = (
+                side * (self.fillet - radii[on_arc]),
+                -side * arms[on_arc] / radii[on_arc, None],
+            )
         return distances, normals, reaches
 
 
@@ -101,7 +110,9 @@ class Pose:
     def towards(self, other: "Pose", share: float) -> "Pose":
         about = np.array(other.about if any(other.turn) else self.about)
         shifts = [pose.apply(about[None])[0] - about for pose in (self, other)]
-        shift, turn = (tuple((1 - share) * np.array(a) + share * np.array(b)) for a, b in (shifts, (self.turn, other.turn)))
+        shift, turn = (
+            tuple((1 - share) * np.array(a) + share * np.array(b)) for a, b in (shifts, (self.turn, other.turn))
+        )
         return Pose(shift, turn, tuple(about))
 
     def turned(self, vectors: Floats, inverse: bool = False) -> Floats:

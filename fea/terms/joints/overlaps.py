@@ -38,9 +38,17 @@ def overlaps(points: Floats, slaves: list[Block], masters: list[Block]) -> Itera
         reach = radii + nearest.query(centres)[0]
         for master in masters:
             rows, columns = _near_pairs(centres, reach, normals, *_balls(points, master))
-            flat = [(points[each.nodes] - centres[rows, None]) @ frames[rows].swapaxes(1, 2) for each in (slave[rows], master[columns])]
-            outlines = [np.ascontiguousarray(each[:, : block.kind.corner_count]) for each, block in zip(flat, (slave, master), strict=True)]
-            pair, at, weights = _quadrature(*outlines, degree=slave.kind.order + max(slave.kind.order, master.kind.order) + 1)
+            flat = [
+                (points[each.nodes] - centres[rows, None]) @ frames[rows].swapaxes(1, 2)
+                for each in (slave[rows], master[columns])
+            ]
+            outlines = [
+                np.ascontiguousarray(each[:, : block.kind.corner_count])
+                for each, block in zip(flat, (slave, master), strict=True)
+            ]
+            pair, at, weights = _quadrature(
+                *outlines, degree=slave.kind.order + max(slave.kind.order, master.kind.order) + 1
+            )
             if not len(pair):
                 continue
             slave_at, stretch = _invert(slave.kind.linear, outlines[0][pair], at)
@@ -70,7 +78,9 @@ def _balls(points: Floats, block: Block) -> tuple[Floats, Floats, Floats]:
     return centres, radii, normals / np.linalg.norm(normals, axis=1, keepdims=True)
 
 
-def _near_pairs(centres: Floats, reach: Floats, normals: Floats, others: Floats, radii: Floats, other_normals: Floats) -> tuple[Ints, Ints]:
+def _near_pairs(
+    centres: Floats, reach: Floats, normals: Floats, others: Floats, radii: Floats, other_normals: Floats
+) -> tuple[Ints, Ints]:
     """One tree for each octave of size, so that a graded face costs no more than an even one."""
     octaves, pairs = np.floor(np.log2(radii)), []
     for octave in np.unique(octaves):
@@ -88,7 +98,10 @@ def _near_pairs(centres: Floats, reach: Floats, normals: Floats, others: Floats,
 def _quadrature(slaves: Floats, masters: Floats, degree: int) -> tuple[Ints, Floats, Floats]:
     """Over the common part of each pair of flat outlines: each point's pair, position and weight."""
     if slaves.shape[2] == 1:
-        low, high = np.maximum(slaves.min(axis=1), masters.min(axis=1)), np.minimum(slaves.max(axis=1), masters.max(axis=1))
+        low, high = (
+            np.maximum(slaves.min(axis=1), masters.min(axis=1)),
+            np.minimum(slaves.max(axis=1), masters.max(axis=1)),
+        )
         pair, simplices, kind = np.arange(len(slaves)), np.stack([low, high], axis=1), KINDS["line"]
     else:
         polygons, counts = np.empty((len(slaves), 12, 2)), np.empty(len(slaves), np.int64)
@@ -112,7 +125,9 @@ def _invert(kind: CellKind, nodes: Floats, at: Floats) -> tuple[Floats, Floats]:
             determinant, step = j[:, 0, 0], miss
         else:
             determinant = j[:, 0, 0] * j[:, 1, 1] - j[:, 0, 1] * j[:, 1, 0]
-            step = np.column_stack([j[:, 1, 1] * miss[:, 0] - j[:, 0, 1] * miss[:, 1], j[:, 0, 0] * miss[:, 1] - j[:, 1, 0] * miss[:, 0]])
+            step = np.column_stack(
+                [j[:, 1, 1] * miss[:, 0] - j[:, 0, 1] * miss[:, 1], j[:, 0, 0] * miss[:, 1] - j[:, 1, 0] * miss[:, 0]]
+            )
         step = step / np.where(determinant, determinant, np.inf)[:, None]
         reference = np.clip(reference + step, -0.5, 1.5)
         if np.abs(step).max() < 1e-7:

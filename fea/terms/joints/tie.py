@@ -42,7 +42,9 @@ class Tie(Joint):
     def add(self, state: State, equations: Equations) -> None:
         layout, count = equations.layout, equations.layout.displacement_count
         tractions = self.tractions(layout, state.solution).ravel()
-        compliance = np.where(self._sizes > 0, GIVE * self._sizes, self.areas.max()) / np.repeat(self.stiffness, self.width)
+        compliance = np.where(self._sizes > 0, GIVE * self._sizes, self.areas.max()) / np.repeat(
+            self.stiffness, self.width
+        )
         equations.joining[:count] -= self.rows.T @ tractions
         residual = self.rows @ state.solution[:count] - compliance * tractions
         self.tractions(layout, equations.internal)[:] += residual.reshape(-1, self.width)
