@@ -28,7 +28,7 @@ def force(axes: list[Any], is_quadratic: bool) -> float:
         "move": fem.Boundary(field[0], fz=top, skip=(1, 1, 0)),
     }
     step = fem.Step([solid], ramp={held["move"]: np.linspace(0, -TRAVEL, INCREMENTS + 1)[1:]}, boundaries=held)
-    *_, last = step.generate(solver=pypardiso.spsolve, kwargs={"parallel": True}, tol=1e-6, verbose=False)
+    *_, last = step.generate(x0=field, solver=pypardiso.spsolve, kwargs={"parallel": True}, tol=1e-6, verbose=False)
     return -1e-3 * float(fem.tools.force(field, last.fun, held["move"])[2])
 
 

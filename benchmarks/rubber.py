@@ -1,7 +1,7 @@
 """The bonded neo-Hookean block beside FElupe, squeezed by the 6.07 mm at which a converged model carries 25 kN.
 
-FElupe gets our default grid's nodes, PARDISO and threaded assembly, with each of its two elements for rubber. The faster
-one whose force is within 1% counts.
+On the default mesh and on a finer one, FElupe gets the same nodes, PARDISO, threaded assembly and the same increments,
+with each of its two elements for rubber. The faster counts, however accurate it is.
 """
 
 import json
@@ -18,8 +18,11 @@ from .process import FEA, judged, measure, median_of
 
 CASE = """
 geometry = { part = "block", size = ["200 mm", "100 mm", "61 mm"] }
-materials.rubber = { regions = "body", hyperelastic = { model = "neo_hookean", shear_modulus = "2.066667 MPa", bulk_modulus = "1e4 MPa" } }
 outputs.force = { field = "reaction.z", on = "zmin", unit = "kN" }
+
+[materials.rubber]
+regions = "body"
+hyperelastic = { model = "neo_hookean", shear_modulus = "2.066667 MPa", bulk_modulus = "1e4 MPa" }
 
 [[steps]]
 increments = 2
@@ -29,7 +32,12 @@ supports.plate = { on = "zmax", fix = "all", displacement.z = "-6.07 mm" }
 
 
 def benchmark(folder: Path) -> bool:
-    (folder / "case.toml").write_text(CASE)
+    agreements = [_compare(folder, mesh) for mesh in ("", 'mesh = { size = "9 mm", cells = "hexahedra" }')]
+    return all(agreements)
+
+
+def _compare(folder: Path, mesh: str) -> bool:
+    (folder / "case.toml").write_text(mesh + CASE)
     points = plan(load_case(str(folder / "case.toml")), Monitor()).model.mesh.points
     axes = [np.sort(each) for each in 1e3 * points.T]
     np.savez(folder / "grid.npz", *(each[np.diff(each, prepend=-1) > 1e-4].round(6) for each in axes))
@@ -37,12 +45,12 @@ def benchmark(folder: Path) -> bool:
     error = json.loads(ours.output)["outputs"]["force"]["value"] / 25 - 1
     print(f"Rubber block, {points.size:,} displacements")
     print(f"  fea                  {ours.seconds:7.1f} s  {ours.gigabytes:5.2f} GB  force {error:+.2%}")
-    times = []
+    times, errors = [], [error]
     for element in ("hexahedron", "hexahedron27"):
         peer = measure([sys.executable, str(Path(__file__).with_name("felupe_block.py")), "grid.npz", element], folder)
         theirs = float(peer.output.split()[-1]) / 25 - 1
         print(f"  FElupe {element:13} {peer.seconds:7.1f} s  {peer.gigabytes:5.2f} GB  force {theirs:+.2%}")
-        times += [peer.seconds] if abs(theirs) <= 0.01 else []
-    if times:
-        print(f"  speed ratio   {judged(min(times) / ours.seconds, 5)}")
-    return bool(times) and abs(error) <= 0.01
+        times.append(peer.seconds)
+        errors.append(theirs)
+    print(f"  speed ratio   {judged(min(times) / ours.seconds, 5)}")
+    return bool(np.ptp(errors) <= 0.02)

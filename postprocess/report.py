@@ -61,10 +61,10 @@ def _curves(summary: Mapping[str, Any], tables: Mapping[str, Any]) -> Iterator[t
         across = history["outputs"][str(against)] if against else {"value": history["time"], "unit": ""}
         caption = f"{name} against {against}" if against else f"{name} through the steps"
         plots.append((caption, across["value"], entry["value"], across["unit"] if against else "step", entry["unit"]))
-    for caption, *axes in plots:
+    for caption, x, y, x_label, y_label in plots:
         from .plots import curve
 
-        yield caption, curve(*axes)
+        yield caption, curve(x, y, x_label, y_label)
 
 
 def _inputs(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:

@@ -10,7 +10,7 @@ _CALCULIX = "CalculiX 2.20 on the same mesh"
 
 
 def punch() -> Iterator[Check]:
-    """The published figures are means over several codes. CalculiX is read at the top, being unsound on the axis of a contact."""
+    """CalculiX is read at the top of the punch, because its contact is unsound at the nodes on the axis."""
     for friction, top, published in ((0.0, -0.1821, -0.13073), (0.1, -0.1809, -0.12858)):
         outputs = outputs_of("punch", [f"contacts.touch.friction={friction}"])
         yield Check(f"top of the punch, friction {friction}", outputs["top"], top, "mm", 0.01 * -top, _CALCULIX)

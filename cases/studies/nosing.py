@@ -69,9 +69,8 @@ def formed(blank: Blank, settings: Iterable[str] = ()) -> tuple[float, float, fl
     ]
     if blank.has_mandrel:  # assumed to stand still, and to end just above the cone
         outline = [[blank.bore / 2 - _GAP, 100], [blank.bore / 2 - _GAP, 3], [1, 3]]
-        changes.append(
-            f'contacts.mandrel={{ on = "inner", friction = 0.05, rigid = {{ shape = "outline", points = {outline}, fillet = 2 }} }}'
-        )
+        shape = f'{{ shape = "outline", points = {outline}, fillet = 2 }}'
+        changes.append(f'contacts.mandrel={{ on = "inner", friction = 0.05, rigid = {shape} }}')
     outcome = outcome_of("tube-nosing", [*changes, *settings])
     points = 1e3 * outcome.required().shape.points
     force = np.interp(-exit_level, -np.array(outcome.histories["edge"]), outcome.histories["force"])

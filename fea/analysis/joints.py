@@ -32,9 +32,7 @@ def with_joints(case: Case, model: Model) -> Model:
             slave, master = _sides(model, table.between, on_corners=False)
             tie = Tie(slave, model.space, _modulus(model, slave.place, master.place), first(), master)
             if tie.mortar.areas.sum() < 1e-6 * tie.areas.sum():
-                raise InputError(
-                    "these faces do not lie against each other, so nothing would be tied. Close the gap, or name others."
-                )
+                raise InputError("these faces do not lie against each other. Close the gap, or name others.")
         joints[f"ties.{name}"] = tie
     for name, each in case.tables.contacts.items():
         joints[f"contacts.{name}"] = _contact(model, f"contacts.{name}", each, first())
@@ -67,7 +65,8 @@ def _facing(mesh: Mesh, place: Place, shape: Shape) -> Shape:
     distances, _, reaches = shape.distance(body)
     if (reaches & (distances < 0)).all():
         raise InputError(
-            "the body lies inside this shape. Turn a plane's normal towards the body, set hollow = true, or move the shape."
+            "the body lies inside this shape. Turn a plane's normal towards the body, "
+            "set hollow = true, or move the shape."
         )
     return shape
 
@@ -110,4 +109,4 @@ def _modulus(model: Model, *places: Place) -> float:
     """About Young's modulus, of the softest material at these faces."""
     laws = [material.law for material in model.materials.values()]
     indices = np.unique(model.cell_materials[np.concatenate([place.ids for place in places]) // SLOTS])
-    return 3 * min(laws[index].shear_modulus for index in indices.tolist())
+    return 3 * float(min(laws[index].shear_modulus for index in indices.tolist()))

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Floats
 from ..case.outputs import OutputTable
 from ..errors import InputError, blame
 from ..mesh.measure import nodal_weights
@@ -44,7 +45,7 @@ def probe_of(split: SplitMesh, name: str, table: OutputTable, monitor: Monitor) 
             return probes.contact_total(field, select_nodes(mesh, where))
         if field.is_total:
             nodes = select_nodes(mesh, where)
-            weights = np.ones(len(nodes))
+            weights: Floats = np.ones(len(nodes))
             if field.source == "reaction_moment" and not table.about:
                 weights = nodal_weights(mesh, select(mesh, where, surface=True))[nodes]
             return probes.reaction(split, field, nodes, np.array(table.about) if table.about else None, weights)

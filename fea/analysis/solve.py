@@ -131,5 +131,6 @@ def _warn_of_coarse_contact(plan: Plan, frame: Frame, monitor: Monitor) -> None:
             count = int((pressures > 1e-6 * joint.modulus).sum())
             if 0 < count < min(_RESOLVED[model.mesh.dim], len(pressures) / 2):
                 monitor.warn(
-                    f"{key} presses at only {count} of its nodes, so its pressure is not resolved. Refine there with [mesh.local.NAME]."
+                    f"{key} presses at only {count} of its nodes, so its pressure is not resolved. "
+                    "Refine there with [mesh.local.NAME]."
                 )

@@ -28,7 +28,7 @@ class Check:
     is_floor: bool = False
     """Whether any value above the reference passes too."""
     is_aim: bool = False
-    """Whether the reference is a measurement, or a figure known to be rough: a miss is then shown, and fails nothing."""
+    """Whether the reference is a measurement, or a figure known to be rough: a miss is shown, and fails nothing."""
 
     @property
     def difference(self) -> float:

@@ -78,7 +78,7 @@ class Border:
 
 
 class Tangent:
-    """The stiffness; the coupling and compliance of the pressures; and a border for each joint, in the layout's order."""
+    """The stiffness; the coupling and compliance of the pressures; and each joint's border, in the layout's order."""
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout

@@ -32,10 +32,10 @@ class Effort:
 class Iterative:
     """Conjugate gradients on a definite system and GMRES on any other, both scaled."""
 
-    def __init__(self, system: System, monitor: Monitor) -> None:
+    def __init__(self, system: System, monitor: Monitor, old: TwoLevel | None) -> None:
         self._system, self._monitor = system, monitor
-        self._precondition = TwoLevel(system)
-        self.name = f"{'conjugate gradients' if system.form == 'definite' else 'GMRES'}; {self._precondition.name}"
+        self.preconditioner = old or TwoLevel(system)
+        self.name = f"{'conjugate gradients' if system.form == 'definite' else 'GMRES'}; {self.preconditioner.name}"
         self.iterations = 0
 
     def solve(self, rhs: Floats, rtol: float) -> Floats:
@@ -64,7 +64,7 @@ class Iterative:
             return scale * (system @ (scale * vector))
 
         def precondition(vector: Floats) -> Floats:
-            return self._precondition(vector / scale) / scale
+            return self.preconditioner(vector / scale) / scale
 
         def report(left: float) -> None:
             self.iterations += 1
@@ -125,18 +125,23 @@ class Direct:
 class Solver:
     """Solves one system for any number of right-hand sides. It returns only solutions whose residual it has checked."""
 
-    def __init__(self, system: System, monitor: Monitor, method: Method = "auto") -> None:
+    def __init__(self, system: System, monitor: Monitor, method: Method = "auto", old: TwoLevel | None = None) -> None:
+        """`old` is the preconditioner of a system that differs little from this one."""
         self._system, self._monitor = system, monitor
         dim = system.tangent.layout.mesh.dim
         if method == "auto":
             method = "direct" if direct.is_quick(system.size, dim) else "iterative"
         self._untried: list[Callable[[], Iterative | Direct]] = []
         if method == "iterative":
-            self._untried.append(lambda: Iterative(system, monitor))
+            self._untried.append(lambda: Iterative(system, monitor, old))
         if direct.memory_needed(max(system.size, 2), dim) < machine.memory() or method == "direct":
             self._untried += [lambda: Direct(system, careful=False), lambda: Direct(system, careful=True)]
         self._is_iterative = method == "iterative"
         self._current: Iterative | Direct | None = None
+
+    @property
+    def preconditioner(self) -> TwoLevel | None:
+        return self._current.preconditioner if isinstance(self._current, Iterative) else None
 
     @property
     def effort(self) -> Effort:

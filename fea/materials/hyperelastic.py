@@ -32,7 +32,7 @@ class Hyperelastic:
     guard: float = 0.0
     """A pressure field holds the volume only on average, and a hard-pressed cell can collapse between its nodes.
 
-    So mixed elements add the energy guard · m⁴ / 4 for the miss m = θ + compliance · p, which is nil in an exact solution.
+    So mixed elements add the energy guard · m⁴ / 4 for the miss m = θ + compliance · p, nil in an exact solution.
     """
     state_size = 0
     flows = False

@@ -11,10 +11,11 @@ from .fields import FROM_MATRIX
 def measures(solid: Solid, points: Points) -> dict[str, Floats]:
     """At the quadrature points: (cells, points, components). `volume` is each point's share, in the present shape."""
     stimulus, response = points.stimulus, points.response
-    gradient, stress, swelling = stimulus.gradient.copy(), response.stress, np.ones(len(stimulus.gradient))
+    gradient, stress = stimulus.gradient.copy(), response.stress
+    swelling: Floats = np.ones(len(gradient))
     if response.thinning is not None:
         gradient[:, 2, 2] = response.thinning
-    strain = (gradient + gradient.swapaxes(1, 2)) / 2
+    strain: Floats = (gradient + gradient.swapaxes(1, 2)) / 2
     if solid.law.is_large_strain:
         stretches = Stretches.of(gradient.swapaxes(1, 2))  # those of Fᵀ lie along the axes of the present shape
         strain, swelling = stretches.strain, np.exp(stretches.logs.sum(axis=1))

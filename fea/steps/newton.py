@@ -1,6 +1,6 @@
 """Newton's method for one increment, with a line search."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,6 +12,7 @@ from ..errors import ConvergenceError, in_mm
 from ..linalg import direct
 from ..linalg.solver import Effort, Method, Solver
 from ..linalg.system import System
+from ..linalg.two_level import TwoLevel
 from ..monitor import Monitor
 from ..terms.joints.contact import Contact, Link
 from ..terms.joints.obstacles import Pose
@@ -68,6 +69,7 @@ class Newton:
     """The greatest scaled norm of loads and reactions at any converged increment."""
     effort: Effort = field(default_factory=Effort)
     _stalls: int = 0
+    _preconditioner: TwoLevel | None = None
 
     def solve(self, guess: Floats, start: State, target: Target) -> tuple[Trial, int]:
         """From `guess`, with the memory and links of `start`. Also gives the count of iterations."""
@@ -76,7 +78,8 @@ class Newton:
         except InvertedCellError as error:
             raise IncrementError(
                 f"cells turn inside out near {in_mm(error.position)}",
-                "Use larger or better shaped cells there, round off a sharp edge, give bulging rubber a contact to fold on to, or lower the load.",
+                "Use larger or better shaped cells there, round off a sharp edge, "
+                "give bulging rubber a contact to fold on to, or lower the load.",
             ) from None
         except AdriftError as error:
             raise IncrementError(
@@ -107,9 +110,7 @@ class Newton:
                 break
             before = trial
             bound = max(norms[-2:]) if len(norms) >= 2 else np.inf
-            trial = self._search(
-                lambda share: self._evaluate(before.iterate + share * step, before.state, target, steady), before, bound
-            )  # noqa: B023
+            trial = self._search(before, step, target, steady, bound)
             changing = _changing(before, trial)
             steady += changing is None
         raise self._diagnosis(trial, changing)
@@ -153,11 +154,17 @@ class Newton:
             else max(min(1e-3, 0.1 * left / (trial.imbalance.forces or left)), 0.3 * wanted / left)
         )
         method = self._method(system)
-        solver = Solver(system, Monitor(), method)
+        # Near the solution the tangent hardly changes, unless a contact does.
+        is_near = not self.model.contacts and left < 0.02 * trial.imbalance.forces and abs(jump[-1]) < 1e-12
+        solver, self._preconditioner = (
+            Solver(system, Monitor(), method, self._preconditioner if is_near else None),
+            None,
+        )
         try:
             freedoms = solver.solve(rhs, min(rtol, 0.1))
         finally:
             self._stalls += method == "iterative" and not solver.effort.iterations
+        self._preconditioner = solver.preconditioner if solver.effort.iterations <= 20 else None
         self.effort = Effort(solver.effort.method, self.effort.iterations + solver.effort.iterations)
         return jump + self.drive.lifted(system.expand(freedoms), freedoms[: system.split])
 
@@ -169,16 +176,16 @@ class Newton:
             return "direct" if direct.memory_needed(system.size + 1, mesh.dim) < machine.memory() else "iterative"
         return "iterative" if system.size > 6000 else "direct"
 
-    def _search(self, evaluate: Callable[[float], Trial], before: Trial, bound: float) -> Trial:
-        """The longest of a few steps that inverts no cell and ends below `bound`. A change of contact is taken as it is."""
+    def _search(self, before: Trial, step: Floats, target: Target, steady: int, bound: float) -> Trial:
+        """The longest step that inverts no cell and ends below `bound`. A change of contact is taken as it is."""
         for share in (1.0, 0.5, 0.25):
             try:
-                trial = evaluate(share)
+                trial = self._evaluate(before.iterate + share * step, before.state, target, steady)
             except InvertedCellError:
                 continue
             if trial.imbalance.left < bound or (share == 1 and _changing(before, trial)):
                 return trial
-        return evaluate(0.125)
+        return self._evaluate(before.iterate + step / 8, before.state, target, steady)
 
     def _diagnosis(self, trial: Trial, changing: tuple[Contact, int] | None) -> IncrementError:
         model = self.model
@@ -195,7 +202,8 @@ class Newton:
         ]
         place = f"near {in_mm(model.mesh.points[worst])}" if worst >= 0 else "on a rigid face"
         return IncrementError(
-            f"no equilibrium is found, and the forces are furthest from it {place}. This looks like a limit load: the part yields through, buckles, folds or slides",
+            f"no equilibrium is found, and the forces are furthest from it {place}. "
+            "This looks like a limit load: the part yields through, buckles, folds or slides",
             "Lower the load, or apply a displacement in its place to follow the curve past its peak.",
         )
 
@@ -203,7 +211,6 @@ class Newton:
 def _changing(before: Trial, after: Trial) -> tuple[Contact, int] | None:
     """A contact and a node of it whose status differs."""
     for contact, link in after.state.links.items():
-        assert isinstance(contact, Contact)
         if len(changed := np.flatnonzero(link.status != before.state.links[contact].status)):
             return contact, int(contact.slave.nodes[changed[0]])
     return None

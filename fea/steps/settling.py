@@ -40,7 +40,7 @@ def settle(
 
 
 def _stick_one(motions: RigidMotions, links: Mapping[Contact, Link], loose: Floats, loads: Floats) -> bool:
-    """Of the nodes whose slip the unbalanced force would reverse, the one that slips least; or failing those, of all."""
+    """Of the nodes whose slip the unbalanced force would reverse, or else of all, the one that slips least."""
     rough = {contact: link for contact, link in links.items() if contact.friction}
     limits = {
         contact: contact.friction * link.trial[:, 0].clip(min=0) * (link.status == Status.SLIP)

@@ -16,7 +16,7 @@ class State:
     """Displacements, pressures and multipliers, as the layout orders them."""
     memory: Mapping[object, Any] = field(default_factory=dict)
     """What each term left at the last converged increment, under a key of its own."""
-    links: Mapping[object, Any] = field(default_factory=dict)
+    links: Mapping[Any, Any] = field(default_factory=dict)
     """For each contact, which points face each other and how they are held, in this iteration."""
 
 

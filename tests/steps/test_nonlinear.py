@@ -94,7 +94,8 @@ def test_a_rubber_cylinder_twists_by_a_quarter_turn(tmp_path):
         RUBBER,
         'geometry={ script = "rod.py", unit = "mm" }',
         "mesh.size=5 mm",
-        'steps=[{ supports.a = { on = { x = "0 m" }, fix = "all" }, supports.b = { on = { x = "30 mm" }, rigid = true, fix = "all", rotation.x = "90 deg" } }]',
+        'steps=[{ supports.a = { on = { x = "0 m" }, fix = "all" } }]',
+        'steps.0.supports.b={ on = { x = "30 mm" }, rigid = true, fix = "all", rotation.x = "90 deg" }',
         "outputs={}",
         output("torque", "reaction_moment.x", on='{ x = "30 mm" }', unit="N*mm"),
         output("thrust", "reaction.x", on='{ x = "30 mm" }'),
@@ -122,7 +123,7 @@ def test_a_bar_keeps_its_plastic_strain_when_it_is_let_go():
 @pytest.mark.parametrize("order", [1, 2])
 @pytest.mark.parametrize("cells", ["tri", "quad"])
 def test_flow_does_not_lock_and_a_limit_load_is_reported(order, cells):
-    """A thick tube of perfectly plastic metal bursts at p = (2/√3) σy ln(b/a). Locked cells would carry any pressure."""
+    """A thick tube of perfectly plastic metal bursts at p = (2/√3) σy ln(b/a). Locked cells would not."""
     limit = 2 / math.sqrt(3) * 200 * math.log(2)
     settings = (
         "materials.steel.plastic.yield_stress=200 MPa",

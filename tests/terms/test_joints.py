@@ -212,7 +212,8 @@ def test_a_rigid_ball_presses_in_as_hertz_says():
 
 
 def test_a_turning_roller_drags_the_surface():
-    roller = 'contacts.roll={ on = "ymax", friction = 0.25, rigid = { shape = "cylinder", center = [10, 20019.9], radius = 20000 } }'
+    shape = '{ shape = "cylinder", center = [10, 20019.9], radius = 20000 }'
+    roller = f'contacts.roll={{ on = "ymax", friction = 0.25, rigid = {shape} }}'
     turn = '[[steps]]\nmotions.roll.rotation.z = "0.02 deg"'
     found = values(
         BLOCK + turn,
@@ -229,8 +230,9 @@ def test_rubber_folds_on_to_its_plate():
     settings = [
         'materials.soft={ regions = "all", hyperelastic = { model = "neo_hookean", shear_modulus = 1 } }',
         "geometry.size=[20, 10]",
-        'steps.press.supports={ floor = { on = "ymin", fix = "all" }, mirror = { on = "ymax", displacement.y = -4.5 } }',
-        'outputs={ folded = { field = "contact_force.y", on = "xmax" }, gap = { field = "gap", on = "xmax", reduce = "min" } }',
+        'steps.press.supports={ floor = { on = "ymin", fix = "all" }, mid = { on = "ymax", displacement.y = -4.5 } }',
+        'outputs={ folded = { field = "contact_force.y", on = "xmax" } }',
+        output("gap", "gap", on="xmax", reduce="min"),
     ]
     found = values(
         BLOCK, 'contacts.plate={ on = "xmax", rigid = { shape = "plane", point = [0, 0], normal = [0, 1] } }', *settings

@@ -13,7 +13,7 @@ from ...errors import InputError
 
 class Shape(Protocol):
     def distance(self, points: Floats) -> tuple[Floats, Floats, Mask]:
-        """For each point: how far outside the shape it is, the outward normal there, and whether the shape reaches it."""
+        """For each point: how far outside it is, the outward normal there, and whether the shape reaches that far."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -47,7 +47,7 @@ def overlaps(points: Floats, slaves: list[Block], masters: list[Block]) -> Itera
                 for each, block in zip(flat, (slave, master), strict=True)
             ]
             pair, at, weights = _quadrature(
-                *outlines, degree=slave.kind.order + max(slave.kind.order, master.kind.order) + 1
+                outlines[0], outlines[1], degree=slave.kind.order + max(slave.kind.order, master.kind.order) + 1
             )
             if not len(pair):
                 continue
