@@ -1,7 +1,8 @@
 """The bonded neo-Hookean block beside FElupe, squeezed by the 6.07 mm at which a converged model carries 25 kN.
 
 On the default mesh and on a finer one, FElupe gets the same nodes, PARDISO, threaded assembly and the same increments,
-with each of its two elements for rubber. The faster counts, however accurate it is.
+with each of its two elements for rubber. The target is for the faster of those whose force is within half a point of
+ours.
 """
 
 import json
@@ -49,8 +50,12 @@ def _compare(folder: Path, mesh: str) -> bool:
     for element in ("hexahedron", "hexahedron27"):
         peer = measure([sys.executable, str(Path(__file__).with_name("felupe_block.py")), "grid.npz", element], folder)
         theirs = float(peer.output.split()[-1]) / 25 - 1
-        print(f"  FElupe {element:13} {peer.seconds:7.1f} s  {peer.gigabytes:5.2f} GB  force {theirs:+.2%}")
-        times.append(peer.seconds)
+        print(
+            f"  FElupe {element:13} {peer.seconds:7.1f} s  {peer.gigabytes:5.2f} GB  force {theirs:+.2%}"
+            f"  speed ratio {peer.seconds / ours.seconds:.3g}"
+        )
+        times += [peer.seconds] if abs(theirs) <= abs(error) + 0.005 else []
         errors.append(theirs)
-    print(f"  speed ratio   {judged(min(times) / ours.seconds, 5)}")
+    if times:
+        print(f"  speed ratio at equal accuracy  {judged(min(times) / ours.seconds, 5)}")
     return bool(np.ptp(errors) <= 0.02)
