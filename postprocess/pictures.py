@@ -3,6 +3,7 @@
 Users' words never go into a picture. The report sets them beside it, as text.
 """
 
+import itertools
 import json
 import sys
 from collections.abc import Iterator, Sequence
@@ -94,10 +95,8 @@ class Artist:
             plotter.view_xy()
         else:
             plotter.view_vector((-0.8, 1.3, -0.75) if from_below else (0.8, -1.3, 0.75), viewup=(0, 0, 1))
-        plotter.camera.tight(padding=0.4, adjust_render_window=False) if self._mesh.dim == 2 else plotter.camera.zoom(
-            1.1
-        )
-        plotter.camera.SetWindowCenter(0, -0.1 if len(plotter.scalar_bars) else 0)
+        _fit(plotter)
+        plotter.camera.SetWindowCenter(0, -0.15 if len(plotter.scalar_bars) else 0)
         plotter.add_axes(viewport=(0, 0, 0.15, 0.2), zlabel="z" if self._mesh.dim == 3 else "", xlabel="x", ylabel="y")
         name = f"{len(self.index)}.png"
         plotter.render()
@@ -243,6 +242,15 @@ class Artist:
         )
         if edges.n_cells:
             self._plotter.add_mesh(edges, color=colour, line_width=width, lighting=False)
+
+
+def _fit(plotter: Any) -> None:
+    """Zoom so that the scene's box fills the window, less room for the colour bar."""
+    camera, corners = plotter.camera, np.array(list(itertools.product(*np.reshape(plotter.bounds, (3, 2)))))
+    across = np.cross(camera.direction, camera.up)
+    across /= np.linalg.norm(across)
+    width, height = (np.ptp(corners @ axis) for axis in (across, np.cross(across, camera.direction)))
+    camera.parallel_scale = max(0.68 * height, 0.55 * width * plotter.window_size[1] / plotter.window_size[0])
 
 
 def _around_peak(points: Floats, cells: Sequence[Block], values: Floats) -> list[Block]:

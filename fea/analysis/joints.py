@@ -7,9 +7,10 @@ import numpy as np
 from ..case.joints import ContactTable
 from ..case.schema import Case
 from ..errors import InputError, blame
-from ..mesh.measure import nodal_weights
+from ..mesh.measure import nodal_weights, samples
 from ..mesh.mesh import SLOTS, Mesh, Place
 from ..mesh.selectors import Where, noun, select
+from ..monitor import Monitor
 from ..steps.model import Model
 from ..terms.joints.contact import Contact
 from ..terms.joints.mortar import Face
@@ -20,7 +21,7 @@ _UNLIKE = 20
 """Of two faces whose moduli differ by more than this factor, the softer carries the tractions."""
 
 
-def with_joints(case: Case, model: Model) -> Model:
+def with_joints(case: Case, model: Model, monitor: Monitor) -> Model:
     """The joints are keyed as in the case: `contacts.fit`."""
     joints: dict[str, Contact | Tie] = {}
 
@@ -35,7 +36,12 @@ def with_joints(case: Case, model: Model) -> Model:
                 raise InputError("these faces do not lie against each other. Close the gap, or name others.")
         joints[f"ties.{name}"] = tie
     for name, each in case.tables.contacts.items():
-        joints[f"contacts.{name}"] = _contact(model, f"contacts.{name}", each, first())
+        contact = joints[f"contacts.{name}"] = _contact(model, f"contacts.{name}", each, first())
+        if sag := max(_sag(face) for face in (contact.slave, contact.opponent) if isinstance(face, Face)):
+            monitor.warn(
+                f"contacts.{name}: linear cells flatten its curved faces by up to {1e3 * sag:.2g} mm. Unless that is small "
+                "beside the interference or the approach, the pressure is wrong. Use mesh.order = 2."
+            )
     return replace(model, joints=joints)
 
 
@@ -52,9 +58,25 @@ def _contact(model: Model, key: str, table: ContactTable, first: int) -> Contact
         with blame(f"{key}.between"):
             slave, opponent = _sides(model, table.between, on_corners=True)
         modulus = _modulus(model, slave.place, opponent.place)
+    if model.flows:  # metal that flows is far softer than its modulus, and Newton's method must weigh gaps accordingly
+        modulus *= 0.03
     return Contact(
         slave, model.space, modulus, first, opponent, table.friction, table.interference, model.is_large_strain
     )
+
+
+def _sag(face: Face) -> float:
+    """About how far flat facets lie from the smooth face that they stand for; zero if it is flat, or they are curved."""
+    sums, found = np.zeros_like(face.mesh.points), list(samples(face.mesh, face.place))
+    for each in found:
+        np.add.at(sums, each.block.nodes, each.normals[:, :1])
+    sag = 0.0
+    for each in (each for each in found if each.block.kind.order == 1):
+        means = sums[each.block.nodes] / np.linalg.norm(sums[each.block.nodes], axis=2, keepdims=True).clip(min=1e-9)
+        tilts = np.linalg.norm(means - each.normals[:, :1], axis=2)
+        sizes = face.sizes[np.searchsorted(face.nodes, each.block.nodes)]
+        sag = max(sag, float((sizes * tilts / 4)[(tilts > 1e-3) & (tilts < 0.3)].max(initial=0.0)))  # more is a corner
+    return sag
 
 
 def _facing(mesh: Mesh, place: Place, shape: Shape) -> Shape:

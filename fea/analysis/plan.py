@@ -53,7 +53,7 @@ def plan(case: Case, monitor: Monitor) -> Plan:
         mesh = mesh_of(case, monitor)
         with monitor.phase("check"):
             require_memory(mesh.points.size, mesh.dim, "geometry")
-            model = with_joints(case, model_of(case, mesh, monitor))
+            model = with_joints(case, model_of(case, mesh, monitor), monitor)
             split = SplitMesh.of(model)
             _warn_of_assumed_thickness(case, monitor)
             probes = {name: probe_of(split, name, table, monitor) for name, table in case.tables.outputs.items()}

@@ -9,7 +9,7 @@ DEFAULT_UNKNOWNS = 400_000
 _NODES_PER_CELL = {(2, True): (0.5, 2.0), (2, False): (1.0, 4.0), (3, True): (0.2, 1.5), (3, False): (1.0, 8.0)}
 """By dimension and whether the cells are simplices; for order 1 and 2."""
 _BYTES_PER_UNKNOWN = 2500
-"""A little under the least that a whole run has been measured to need, so that no mesh that fits is refused."""
+"""About what a linear run on quadratic tetrahedra needs. Hexahedra, pressures and nonlinear steps need more."""
 
 
 def unknowns(cells: float, dim: int, simplices: bool, order: int) -> float:

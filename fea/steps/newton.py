@@ -29,6 +29,7 @@ TOLERANCE = 1e-7
 _PATIENCE = 12
 """Iterations, not counting those in which contact opens or closes."""
 _MOST_ITERATIONS = 40
+_SHARES = (1.0, 0.5, 0.25, 0.125)
 _TETHER = 1e-8
 """A body with no load that nothing holds gets this share of its nodes' stiffness, in the tangent alone."""
 
@@ -177,15 +178,22 @@ class Newton:
         return "iterative" if system.size > 6000 else "direct"
 
     def _search(self, before: Trial, step: Floats, target: Target, steady: int, bound: float) -> Trial:
-        """The longest step that inverts no cell and ends below `bound`. A change of contact is taken as it is."""
-        for share in (1.0, 0.5, 0.25):
+        """The longest step that inverts no cell and ends below `bound`, or else the best.
+
+        Between elastic bodies a change of contact is taken as it is: the next solve puts the residual right.
+        """
+        tried: list[Trial] = []
+        for share in _SHARES:
             try:
                 trial = self._evaluate(before.iterate + share * step, before.state, target, steady)
             except InvertedCellError:
+                if share == _SHARES[-1] and not tried:
+                    raise
                 continue
-            if trial.imbalance.left < bound or (share == 1 and _changing(before, trial)):
+            if trial.imbalance.left < bound or (share == 1 and not self.model.flows and _changing(before, trial)):
                 return trial
-        return self._evaluate(before.iterate + step / 8, before.state, target, steady)
+            tried = [min([*tried, trial], key=lambda each: each.imbalance.left)]
+        return tried[0]
 
     def _diagnosis(self, trial: Trial, changing: tuple[Contact, int] | None) -> IncrementError:
         model = self.model

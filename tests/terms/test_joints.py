@@ -8,7 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+from fea.case.files import bundled
 from fea.errors import InputError
+from fea.monitor import Monitor
 from fea.steps.incremental import Path
 from fea.steps.static import assemble
 from fea.terms.joints.contact import Status
@@ -280,3 +282,24 @@ def test_bad_input(folder, settings, words):
 def test_a_body_pulled_off_its_contact_is_named(folder):
     found = outcome(BOXES, CONTACT, "steps.press.loads.weight.pressure=-10", folder=folder)
     assert 'the loads move body "upper", and no contact holds it back' in str(found.failure)
+
+
+def test_flat_facets_on_a_curved_contact_are_warned_of():
+    case, monitor = bundled()["roller"], Monitor()
+    planned(case.read_text("utf-8"), "mesh={ size = '10 mm', order = 1 }", folder=case.parent, monitor=monitor)
+    assert "flatten its curved faces by up to 0.2" in monitor.warnings[0]  # h² / 8 R
+
+
+def test_a_ball_indents_metal_at_three_times_its_yield_stress():
+    """Tabor's hardness."""
+    found = values(
+        BLOCK,
+        "large_strain=true",
+        "mesh={ size = 5, local.a = { on = { box = [[0, 19], [2.2, 20]] }, size = 0.2 } }",
+        "materials.soft.elastic.young=2e5",
+        "materials.soft.plastic.yield_stress=200",
+        'contacts.ball={ on = "ymax", friction = 0.1, rigid = { shape = "sphere", center = [0, 25], radius = 5 } }',
+        "steps.press.motions.ball.displacement.y=-0.2",
+        output("area", "contact_area", on="ymax"),
+    )
+    assert -found["force"] / found["area"] == approx(3 * 200, rel=0.1)

@@ -17,7 +17,7 @@ class Joint:
     slave: Face
     space: Space
     modulus: float
-    """Of the softer side."""
+    """About that of the softer side."""
     first: int
     """Where its tractions start, among those of the model."""
 
