@@ -25,6 +25,8 @@ class Stimulus:
     pressure: Floats | None = None
     """That of a mixed element: (points,)."""
     with_tangent: bool = True
+    caution: float = 0.0
+    """The share of its elastic stiffness that a law which flows should mix into the tangent. The stress ignores it."""
 
 
 @dataclass(frozen=True)

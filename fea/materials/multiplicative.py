@@ -40,7 +40,7 @@ class Multiplicative(LogStrain):
         own, back = stimulus.state[:, :-9], stimulus.state[:, -9:].reshape(-1, 3, 3)
         elastic = replace(stimulus, gradient=stimulus.gradient + back + stimulus.gradient @ back)
         stretches, plastic = Stretches.of(elastic.gradient), own[:, 1:10].reshape(-1, 3, 3)
-        small = self.small.respond(Stimulus(stretches.strain + plastic, own, None, stimulus.with_tangent))
+        small = self.small.respond(replace(stimulus, gradient=stretches.strain + plastic, state=own, pressure=None))
         response = mapped(elastic, stretches, small, log_volume, 0.0)
         assert response.swelling_slope is not None
         inverse, flow = back + np.eye(3), small.state[:, 1:10].reshape(-1, 3, 3) - plastic

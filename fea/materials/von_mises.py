@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Floats
 from ..compiled import inner, kernel, prange
 from .law import DEVIATORIC, VOLUMETRIC, Response, Stimulus, under_pressure
+from .linear_elastic import LinearElastic
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,8 @@ class VonMises:
         tangent = np.zeros((count if stimulus.with_tangent else 1, 9, 9))
         gradient = np.ascontiguousarray(stimulus.gradient)
         _radial_return(gradient, moduli, *self._curve, stimulus.with_tangent, state, stress, tangent, energy)
+        if stimulus.caution:
+            tangent += stimulus.caution * (LinearElastic(self.shear_modulus, self.bulk_modulus).tangent - tangent)
         return under_pressure(Response(stress.reshape(-1, 3, 3), tangent, state, energy), stimulus)
 
     def flow_stress(self, plastic_strain: float) -> float:

@@ -29,6 +29,7 @@ TOLERANCE = 1e-7
 _PATIENCE = 12
 """Iterations, not counting those in which contact opens or closes."""
 _MOST_ITERATIONS = 40
+_CAUTION = 0.03
 _SHARES = (1.0, 0.5, 0.25, 0.125)
 _TETHER = 1e-8
 """A body with no load that nothing holds gets this share of its nodes' stiffness, in the tangent alone."""
@@ -89,7 +90,7 @@ class Newton:
             ) from None
 
     def _iterate(self, guess: Floats, start: State, target: Target) -> tuple[Trial, int]:
-        trial = self._evaluate(guess, start, target, 0)
+        trial = self._evaluate(guess, self._cautious(start, 0.3), target, 0)
         norms: list[float] = []
         steady, changing = 0, None
         for iteration in range(1, _MOST_ITERATIONS + 1):
@@ -103,7 +104,9 @@ class Newton:
                 self.force = max(self.force, imbalance.forces)
                 return trial, iteration - 1
             norms += [imbalance.left] if is_there else []
-            if steady >= _PATIENCE or (steady >= 4 and len(norms) > 4 and min(norms[-3:]) > 0.9 * norms[-4]):
+            # Elastic contact may wander while its set settles; anything else that stalls needs a smaller increment.
+            has_stalled = len(norms) > 5 and min(norms[-4:]) > 0.8 * min(norms[1:-4])
+            if steady >= _PATIENCE or (has_stalled and (steady >= 4 or self.model.flows)):
                 break
             try:
                 step = self._step(trial, target, wanted)
@@ -115,6 +118,10 @@ class Newton:
             changing = _changing(before, trial)
             steady += changing is None
         raise self._diagnosis(trial, changing)
+
+    def _cautious(self, state: State, imbalance: float) -> State:
+        """Far from equilibrium, the true tangent of metal under a contact is so soft that steps overshoot wildly."""
+        return replace(state, caution=_CAUTION * min(imbalance, 1.0)) if self.model.contacts else state
 
     def _evaluate(self, iterate: Floats, old: State, target: Target, steady: int) -> Trial:
         model, layout = self.model, self.model.layout
@@ -183,9 +190,10 @@ class Newton:
         Between elastic bodies a change of contact is taken as it is: the next solve puts the residual right.
         """
         tried: list[Trial] = []
+        state = self._cautious(before.state, before.imbalance.left / (before.imbalance.forces or np.inf))
         for share in _SHARES:
             try:
-                trial = self._evaluate(before.iterate + share * step, before.state, target, steady)
+                trial = self._evaluate(before.iterate + share * step, state, target, steady)
             except InvertedCellError:
                 if share == _SHARES[-1] and not tried:
                     raise

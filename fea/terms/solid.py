@@ -130,7 +130,7 @@ class Solid:
             pressure = (
                 None if chunk.pressures is None else (pressures[chunk.pressures] @ chunk.pressure_shapes.T).ravel()
             )
-            stimulus = Stimulus(gradient.reshape(-1, 3, 3), old, pressure, with_tangent)
+            stimulus = Stimulus(gradient.reshape(-1, 3, 3), old, pressure, with_tangent, state.caution)
             try:
                 response = self.law.respond(stimulus)
             except InadmissibleError as error:

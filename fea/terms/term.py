@@ -18,6 +18,8 @@ class State:
     """What each term left at the last converged increment, under a key of its own."""
     links: Mapping[Any, Any] = field(default_factory=dict)
     """For each contact, which points face each other and how they are held, in this iteration."""
+    caution: float = 0.0
+    """See `Stimulus.caution`."""
 
 
 class Term(Protocol):

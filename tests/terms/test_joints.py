@@ -295,7 +295,7 @@ def test_a_ball_indents_metal_at_three_times_its_yield_stress():
     found = values(
         BLOCK,
         "large_strain=true",
-        "mesh={ size = 5, local.a = { on = { box = [[0, 19], [2.2, 20]] }, size = 0.2 } }",
+        "mesh={ size = 5, local.a = { on = { box = [[0, 19], [2.2, 20]] }, size = 0.25 } }",
         "materials.soft.elastic.young=2e5",
         "materials.soft.plastic.yield_stress=200",
         'contacts.ball={ on = "ymax", friction = 0.1, rigid = { shape = "sphere", center = [0, 25], radius = 5 } }',

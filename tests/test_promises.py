@@ -1,0 +1,48 @@
+"""What released case files and programs rely on. Entries may be added here, and never removed."""
+
+import inspect
+
+import typer
+
+from fea.cases import isolator_formulas
+from fea.cli.app import app
+from fea.outputs.fields import ALIASES, FIELDS
+
+FLAGS = {
+    "run": {"--out", "--set", "--json", "--no-report", "--threads"},
+    "check": {"--set", "--json"},
+    "mesh": {"--out", "--set", "--json"},
+    "cases": {"--json"},
+    "new": set(),
+    "verify": {"--json", "--full"},
+    "report": set(),
+    "doctor": {"--json"},
+}
+FORMULAS = {
+    "free_settlement": "load height area young_modulus",
+    "large_strain_load": "settlement height area young_modulus stiffening",
+    "large_strain_settlement": "load height area young_modulus stiffening",
+    "shape_factor": "length width height",
+    "lavendel_stiffness": "length width height shear_modulus",
+    "natural_frequency": "stiffness mass",
+    "transmissibility": "driving natural decay_rate",
+}
+OUTPUT_FIELDS = """displacement displacement.x strain.xy strain.principal_1 stress.zx stress.principal_3 von_mises
+max_shear pressure energy energy_density plastic_strain reaction.magnitude reaction_moment.z contact_pressure
+contact_shear gap slip contact_status contact_area contact_force.y"""
+
+
+def test_commands_and_flags():
+    commands = typer.main.get_command(app).commands
+    for name, flags in FLAGS.items():
+        assert flags <= {flag for parameter in commands[name].params for flag in parameter.opts}
+
+
+def test_formulas():
+    for name, words in FORMULAS.items():
+        arguments = list(inspect.signature(getattr(isolator_formulas, name)).parameters)
+        assert arguments[: len(words.split())] == words.split()
+
+
+def test_output_fields():
+    assert set(OUTPUT_FIELDS.split()) <= {*FIELDS, *ALIASES}
