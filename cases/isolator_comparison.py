@@ -90,7 +90,7 @@ def _formula_rows(
             computed,
             f"Out of range: {' and '.join(limits)}."
             if limits
-            else "The formula errs on the stiff side."
+            else f"The formula is {stiffness / computed - 1:+.0%} off the model."
             if computed
             else "",
         ),

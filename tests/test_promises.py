@@ -1,12 +1,16 @@
-"""What released case files and programs rely on. Entries may be added here, and never removed."""
+"""What released case files, programs and results rely on. Entries may be added here, and never removed."""
 
 import inspect
+import shutil
 
+import pytest
 import typer
 
 from fea.cases import isolator_formulas
 from fea.cli.app import app
 from fea.outputs.fields import ALIASES, FIELDS
+from fea.results.history import reading
+from support import ROOT, fea
 
 FLAGS = {
     "run": {"--out", "--set", "--json", "--no-report", "--threads"},
@@ -46,3 +50,14 @@ def test_formulas():
 
 def test_output_fields():
     assert set(OUTPUT_FIELDS.split()) <= {*FIELDS, *ALIASES}
+
+
+def test_a_stored_result_of_format_1_opens(tmp_path):
+    """A square of 10 mm, pulled to a stress of 100 MPa in two steps."""
+    folder = shutil.copytree(ROOT / "tests/results/format_1", tmp_path / "result")
+    with reading(folder) as history:
+        assert (history.frames, history.mesh.cell_count) == ([(0, 1.0), (1, 2.0)], 1)
+        assert history.fields(1)["von_mises"] == pytest.approx(100e6)
+        assert [mark.name for mark in history.marks(1)] == ["mirrors", "pull"]
+    assert fea("report", folder, cwd=tmp_path).returncode == 0
+    assert "data:image/png" in (folder / "report.html").read_text("utf-8")

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 from fea.analysis.verify import Check, outputs_of
 
+from .. import isolator_formulas as formulas
+
 _SOURCE = "NGSolve, mixed elements, converged"
 _SETTLEMENTS = {
     ((200, 100, 61), 0.45): 8.174,
@@ -18,9 +20,11 @@ def study() -> Iterator[Check]:
     for (size, poisson), reference in _SETTLEMENTS.items():
         settings = [f"geometry.size={[f'{each} mm' for each in size]}", f"materials.rubber.elastic.poisson={poisson}"]
         name = f"settlement, {' x '.join(map(str, size))} mm, Poisson {poisson}"
-        yield Check(
-            name, -outputs_of("rubber-block", settings)["settlement"], reference, "mm", 0.01 * reference, _SOURCE
-        )
+        settlement = -outputs_of("rubber-block", settings)["settlement"]
+        yield Check(name, settlement, reference, "mm", 0.01 * reference, _SOURCE)
+        if poisson == 0.5:
+            stiffening = formulas.free_settlement(25e3, size[2], size[0] * size[1], 6.2) / settlement
+            yield Check("its stiffness over that of a free block", stiffening, 1.884, "", 0.01 * 1.884, _SOURCE)
 
 
 def isolator() -> Iterator[Check]:
@@ -28,3 +32,5 @@ def isolator() -> Iterator[Check]:
     yield Check("settlement", outputs["settlement"], -7.167, "mm", 0.01 * 7.167, source)
     yield Check("bulge", outputs["bulge"], 6.17, "mm", 0.01 * 6.17, source)
     yield Check("stiffness", -25e3 / outputs["settlement"], 3488, "N/mm", 0.01 * 3488, source)
+    frequency = formulas.natural_frequency(-25e6 / outputs["settlement"], 2500)
+    yield Check("natural frequency under 2500 kg, from that stiffness", frequency, 5.94, "Hz", 0.01 * 5.94, source)

@@ -39,7 +39,8 @@ def with_joints(case: Case, model: Model, monitor: Monitor) -> Model:
         contact = joints[f"contacts.{name}"] = _contact(model, f"contacts.{name}", each, first())
         if sag := max(_sag(face) for face in (contact.slave, contact.opponent) if isinstance(face, Face)):
             monitor.warn(
-                f"contacts.{name}: linear cells flatten its curved faces by up to {1e3 * sag:.2g} mm. Unless that is small "
+                f"contacts.{name}: linear cells flatten its curved faces by up to {1e3 * sag:.2g} mm. "
+                "Unless that is small "
                 "beside the interference or the approach, the pressure is wrong. Use mesh.order = 2."
             )
     return replace(model, joints=joints)
@@ -66,7 +67,7 @@ def _contact(model: Model, key: str, table: ContactTable, first: int) -> Contact
 
 
 def _sag(face: Face) -> float:
-    """About how far flat facets lie from the smooth face that they stand for; zero if it is flat, or they are curved."""
+    """About how far flat facets lie from the smooth face that they stand for; zero if they do not differ."""
     sums, found = np.zeros_like(face.mesh.points), list(samples(face.mesh, face.place))
     for each in found:
         np.add.at(sums, each.block.nodes, each.normals[:, :1])

@@ -20,7 +20,7 @@ from ..terms.solid import InvertedCellError
 from ..terms.term import State, Term
 from .drive import Drive
 from .model import Model
-from .restraint import RigidMotions
+from .restraint import RigidMotions, refuse_trapped_pressure
 from .settling import AdriftError, settle
 from .static import Imbalance, assemble
 
@@ -91,6 +91,8 @@ class Newton:
 
     def _iterate(self, guess: Floats, start: State, target: Target) -> tuple[Trial, int]:
         trial = self._evaluate(guess, self._cautious(start, 0.3), target, 0)
+        if not guess[-1]:  # the step is just starting
+            refuse_trapped_pressure(self.model, trial.system)
         norms: list[float] = []
         steady, changing = 0, None
         for iteration in range(1, _MOST_ITERATIONS + 1):

@@ -143,5 +143,5 @@ def refuse_trapped_pressure(model: Model, system: System) -> None:
             )
             raise InputError(
                 f"the incompressible region {describe(model.mesh, cells // SLOTS)} is confined on every side, so its "
-                "pressure has no single value. Free a face, or give it a Poisson's ratio just under 0.5."
+                "pressure has no single value. Free a face, or give it a bulk modulus or a Poisson's ratio under 0.5."
             )

@@ -106,10 +106,13 @@ def test_several_faults_are_listed_together():
     ]
 
 
-def test_confined_incompressible_rubber_has_no_pressure():
+@pytest.mark.parametrize(
+    "law", ['elastic = { young = "1 MPa", poisson = 0.5 }', 'hyperelastic = { model = "yeoh", c10 = "1 MPa" }']
+)
+def test_confined_incompressible_rubber_has_no_pressure(law):
     walls = f'{PULL}.supports={{ a = {{ on = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"], symmetry = true }} }}'
     with pytest.raises(InputError, match="confined on every side"):
-        values(BAR, walls, f"{STEEL}.elastic.poisson=0.5")
+        values(BAR, walls, f'{STEEL}={{ regions = "all", {law} }}')
 
 
 @pytest.mark.parametrize(
