@@ -42,11 +42,10 @@ def _scaled_jacobian(points: Floats, block: Block, reference: Floats) -> Floats:
 
 
 def straighten_folded(points: Floats, blocks: tuple[Block, ...]) -> tuple[Floats, int]:
-    """Ease the curved sides of cells that their curvature all but folds. Gives the points and the count of cells."""
+    """Ease the curved sides of cells that their curvature folds over. Gives the new points and the count of cells."""
     points, eased = points.copy(), set[int]()
-    limits = [0.05 * quality(points, Block(block.kind.linear, block.corners, block.ids)) for block in blocks]
     for attempt in range(12):
-        folded = [block[quality(points, block) < limit] for block, limit in zip(blocks, limits, strict=True)]
+        folded = [block[(quality(points, block) <= 1e-3) & is_curved(points, block)] for block in blocks]
         if not any(len(block) for block in folded):
             break
         for block in folded:
