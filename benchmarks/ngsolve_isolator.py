@@ -35,7 +35,8 @@ def _solve(mesh: Any, solver: str) -> tuple[Any, dict[str, float]]:
     stiffness = ng.BilinearForm(space, symmetric=True)
     stiffness += ng.InnerProduct(stress, ng.Grad(test)).Compile() * ng.dx
     is_direct = solver in ("sparsecholesky", "pardiso")
-    preconditioner = None if is_direct else ng.Preconditioner(stiffness, solver, inverse="sparsecholesky")
+    kind, _, coarse = solver.partition("-")
+    preconditioner = None if is_direct else ng.Preconditioner(stiffness, kind, inverse=coarse or "sparsecholesky")
     stiffness.Assemble()
     load = ng.LinearForm(-25e3 / 0.02 * test[2] * ng.ds("top")).Assemble()
     assembled, motion, iterations = time.perf_counter(), ng.GridFunction(space), 0

@@ -15,7 +15,7 @@ from .isolator import write_case
 from .process import judged, measure, phases
 from .warm_solve import warm_timings
 
-_SOLVERS = "multigrid", "bddc", "sparsecholesky", "pardiso"
+_SOLVERS = "multigrid", "multigrid-pardiso", "bddc", "sparsecholesky", "pardiso"
 _PLACES = {"rubber": ["rubber"], "steel": ["bottom_plate", "top_plate"], "base": ["base"], "top": ["top"]}
 _HOPELESS = 3
 """A solver that is this many times slower than the best is not tried at greater sizes."""

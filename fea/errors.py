@@ -49,6 +49,11 @@ def suggest(name: str, known: Iterable[str], most: int = 20) -> str:
     return "Did you mean " + " or ".join(f'"{each}"' for each in near) + f"? {listing}" if near else listing
 
 
+def require_some(count: int | None, flag: str) -> None:
+    if count is not None and count < 1:
+        raise InputError(f"{count} is too few. Give 1 or more.", flag)
+
+
 def in_mm(point: Iterable[float]) -> str:
     """A position in metres, as a message shows it."""
     if not _HAS_UNITS.get():

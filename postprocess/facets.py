@@ -4,13 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fea.arrays import Ints
+from fea.arrays import Floats, Ints, in_3d
+from fea.mesh.measure import samples
 from fea.mesh.mesh import Block, Mesh, Place
 from fea.results.history import History
 
 _MOST_REGIONS = 12
 _CORNERS_OF_QUAD = [(0, 4, 7), (1, 5, 4), (2, 6, 5), (3, 7, 6)]
-_TRIANGLES = {
+_SIMPLICES = {
+    "line": [(0, 1)],
+    "line3": [(0, 2), (2, 1)],
     "triangle": [(0, 1, 2)],
     "triangle6": [(0, 3, 5), (1, 4, 3), (2, 5, 4), (3, 4, 5)],
     "quad": [(0, 1, 2), (0, 2, 3)],
@@ -21,6 +24,8 @@ _TRIANGLES = {
 
 def outer(mesh: Mesh, cells: Place) -> list[Block]:
     """What can be seen of these cells: their outer faces, or in 2D the cells themselves."""
+    if mesh.dim == 3 and len(cells.ids) == mesh.cell_count:
+        return mesh.pieces(mesh.boundary)
     blocks = mesh.pieces(cells)
     return blocks if mesh.dim == 2 else boundary(mesh, blocks)
 
@@ -28,6 +33,13 @@ def outer(mesh: Mesh, cells: Place) -> list[Block]:
 def boundary(mesh: Mesh, cells: Sequence[Block]) -> list[Block]:
     part = Mesh.of(mesh.points, [(block.kind, block.nodes) for block in cells])
     return part.pieces(part.boundary)
+
+
+def points_and_normals(mesh: Mesh, faces: Place) -> tuple[Floats, Floats]:
+    """One of each on every facet, in 3D."""
+    found = list(samples(mesh, faces))
+    points, normals = np.vstack([each.positions[:, 0] for each in found]), np.vstack([e.normals[:, 0] for e in found])
+    return in_3d(points), in_3d(normals)
 
 
 def regions_of(history: History) -> dict[str, Place]:
@@ -47,9 +59,9 @@ def regions_of(history: History) -> dict[str, Place]:
     return found
 
 
-def triangles(faces: Sequence[Block]) -> Ints:
-    """(triangles, 3)"""
-    return np.vstack([block.nodes[:, _TRIANGLES[block.kind.name]].reshape(-1, 3) for block in faces])
+def simplices(pieces: Sequence[Block]) -> Ints:
+    """Through the mid-side nodes: (triangles, 3) of faces, or (segments, 2) of edges."""
+    return np.vstack([each.nodes[:, _SIMPLICES[each.kind.name]].reshape(-1, each.kind.dim + 1) for each in pieces])
 
 
 def edge_pairs(faces: Sequence[Block]) -> Ints:

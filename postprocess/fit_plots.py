@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from fea.fitting.fit import Fit
 
-from .study_plots import PLAIN, png
+from .plots import PLAIN, as_png
 
 
 def fit_plot(fit: Fit, law: str) -> bytes:
@@ -33,4 +33,4 @@ def fit_plot(fit: Fit, law: str) -> bytes:
             axes.set_ylim(max(low, values.min() - np.ptp(values)), min(high, values.max() + np.ptp(values)))
         axes.set(xlabel=fit.axes[0], ylabel=fit.axes[1], title=f"{law}: lines are the law, circles the tests")
         axes.legend(fontsize=9)
-        return png(figure)
+        return as_png(figure)

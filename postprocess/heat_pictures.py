@@ -8,12 +8,11 @@ from fea.arrays import Floats
 
 from .grids import surface_of
 from .looks import Look, evenly
-from .scales import Scale
+from .scales import FLUXES, Scale
 from .scene import Scene
 
 _FILM = range(5, 61)
 """How many frames make one."""
-_FLUXES = {"MW/m²": 1e6, "kW/m²": 1e3, "W/m²": 1.0}
 
 
 def draw_heat(scene: Scene, step: int, frames: Sequence[int], fields: Mapping[str, Floats], is_last: bool) -> None:
@@ -31,7 +30,7 @@ def draw_heat(scene: Scene, step: int, frames: Sequence[int], fields: Mapping[st
     errors = fields.get("heat_flux_error", np.zeros(1))
     if is_last and np.ptp(now) > 1e-3 and errors.any() and errors.max() > 1e-3 * np.abs(fields["heat_flux"]).max():
         with canvas.picture(step, "Error indicator: how far the heat fluxes of neighbouring cells differ."):
-            canvas.contours(scene.rest, scene.every, errors, Scale("Flux error", _FLUXES, "magma_r"))
+            canvas.contours(scene.rest, scene.every, errors, Scale("Flux error", FLUXES, "magma_r"))
     if record["steps"][step]["duration"] and len(frames) >= _FILM[0]:
         chosen = evenly(frames, _FILM[-1])
         canvas.film(step, "Temperature through the step.", _film(scene, chosen, scale, zero))

@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from fea.arrays import Floats, Ints
-from fea.mesh.mesh import Block, Mesh, Place
+from fea.mesh.mesh import Mesh, Place
 from fea.monitor import Monitor
 
+from .facets import outer, simplices
 from .render import run_apart
 
 
@@ -32,8 +33,8 @@ class Labelled:
 
 def draw_labels(mesh: Mesh, monitor: Monitor) -> bytes:
     """A PNG file; or nothing, with a warning."""
-    sides = [Patch(names, _simplices(mesh.pieces(place))) for names, place in _by_names(mesh, mesh.boundary)]
-    regions = [Patch(names, _simplices(_seen(mesh, place))) for names, place in _by_names(mesh, mesh.region())]
+    sides = [Patch(names, simplices(mesh.pieces(place))) for names, place in _by_names(mesh, mesh.boundary)]
+    regions = [Patch(names, simplices(outer(mesh, place))) for names, place in _by_names(mesh, mesh.region())]
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "patches").write_bytes(pickle.dumps(Labelled(mesh.points, sides, regions)))
         if failure := run_apart("label_pictures", folder):
@@ -58,27 +59,3 @@ def _by_names(mesh: Mesh, whole: Place) -> list[tuple[tuple[str, ...], Place]]:
     order = np.argsort(codes, kind="stable")
     used, starts = np.unique(codes[order], return_index=True)
     return [(names[c], Place(whole.dim, each)) for c, each in zip(used, np.split(ids[order], starts[1:]), strict=True)]
-
-
-def _seen(mesh: Mesh, cells: Place) -> list[Block]:
-    if mesh.dim == 3 and len(cells.ids) == mesh.cell_count:
-        return mesh.pieces(mesh.boundary)
-    part = Mesh.of(mesh.points, [(block.kind, block.nodes) for block in mesh.pieces(cells)])
-    return part.pieces(part.boundary) if mesh.dim == 3 else list(part.blocks)
-
-
-def _simplices(blocks: list[Block]) -> Ints:
-    """Through the mid-side nodes, so that curved faces look curved."""
-    return np.concatenate([block.nodes[:, local] for block in blocks for local in _SPLITS[block.kind.name]])
-
-
-_QUAD8 = ((0, 4, 7), (1, 5, 4), (2, 6, 5), (3, 7, 6), (4, 5, 6), (4, 6, 7))
-_SPLITS = {
-    "line": ((0, 1),),
-    "line3": ((0, 2), (2, 1)),
-    "triangle": ((0, 1, 2),),
-    "triangle6": ((0, 3, 5), (1, 4, 3), (2, 5, 4), (3, 4, 5)),
-    "quad": ((0, 1, 2), (0, 2, 3)),
-    "quad8": _QUAD8,
-    "quad9": _QUAD8,
-}

@@ -13,7 +13,7 @@ from fea.results import stored
 from fea.results.history import History
 from fea.units import kinds
 
-from .scales import LENGTHS, PRESSURES, Scale, fitting_unit, magnification
+from .scales import FLUXES, LENGTHS, PRESSURES, Scale, fitting_unit, magnification
 
 _PLAIN = {"": 1.0}
 _UNITS = {
@@ -21,7 +21,7 @@ _UNITS = {
     kinds.PRESSURE: PRESSURES,
     kinds.VELOCITY: {"m/s": 1.0, "mm/s": 1e-3, "µm/s": 1e-6},
     kinds.ACCELERATION: {"m/s²": 1.0},
-    kinds.HEAT_FLUX: {"MW/m²": 1e6, "kW/m²": 1e3, "W/m²": 1.0},
+    kinds.HEAT_FLUX: FLUXES,
 }
 _TITLES = {
     "von_mises": "Von Mises",

@@ -5,12 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pyvista as pv
 
-from fea.arrays import Floats, in_3d
-from fea.mesh.measure import samples
+from fea.arrays import Floats
 from fea.mesh.mesh import Mesh
 from fea.results.history import Mark
 
-from .facets import outer
+from .facets import outer, points_and_normals
 from .grids import edges_of, surface_of
 from .scene import Scene
 
@@ -75,8 +74,5 @@ def _mark(scene: Scene, mark: Mark, colour: str) -> None:
 
 
 def _outward_at(mesh: Mesh, mark: Mark) -> Floats:
-    found = list(samples(mesh, mark.place))
-    positions, normals = (
-        in_3d(np.vstack([getattr(each, name)[:, 0] for each in found])) for name in ("positions", "normals")
-    )
+    positions, normals = points_and_normals(mesh, mark.place)
     return np.asarray(normals[np.linalg.norm(mark.points[:, None] - positions, axis=-1).argmin(axis=1)])

@@ -14,6 +14,9 @@ from fea.results.stored import Column
 
 from .render import data_url
 
+PLAIN = {"text.parse_math": False, "axes.formatter.useoffset": False, "axes.grid": True, "grid.alpha": 0.3}
+"""Names are users' text, and no formulas."""
+
 
 def curve(x: Sequence[float], y: Sequence[float], x_label: str, y_label: str) -> Figure:
     figure = Figure(figsize=(6, 3.8), layout="constrained")
@@ -90,15 +93,19 @@ def label_of(column: Column) -> str:
     )
 
 
-def as_file(figure: Figure, ending: str) -> bytes:
+def as_file(figure: Figure, ending: str, dpi: int = 200) -> bytes:
     """SVG or PNG, the same from run to run."""
     content = io.BytesIO()
     with matplotlib.rc_context({"svg.hashsalt": "fea"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(
-            content, format=ending, dpi=200, metadata={"Date": None, "Creator": None} if ending == "svg" else {}
+            content, format=ending, dpi=dpi, metadata={"Date": None, "Creator": None} if ending == "svg" else {}
         )
     return content.getvalue()
+
+
+def as_png(figure: Figure) -> bytes:
+    return as_file(figure, "png", dpi=120)
 
 
 def as_url(figure: Figure) -> str:

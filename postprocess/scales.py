@@ -6,6 +6,7 @@ from dataclasses import dataclass
 BANDS = 20
 """Of colour, in every scale."""
 LENGTHS = {"m": 1.0, "mm": 1e-3, "µm": 1e-6, "nm": 1e-9}
+FLUXES = {"MW/m²": 1e6, "kW/m²": 1e3, "W/m²": 1.0}
 PRESSURES = {"MPa": 1e6, "kPa": 1e3, "Pa": 1.0}
 
 
@@ -43,6 +44,10 @@ def magnification(displacement: float, extent: float) -> float:
     """1 if the deformation can be seen as it is; otherwise a round factor that makes it about 5% of the model."""
     if not 1e-10 * extent < displacement < 0.02 * extent:
         return 1.0
-    wanted = 0.06 * extent / displacement
+    return round_factor(0.06 * extent / displacement)
+
+
+def round_factor(wanted: float) -> float:
+    """The greatest of 1, 2, 5, 10, 20 and so on that does not pass it."""
     decade = 10.0 ** math.floor(math.log10(wanted))
     return decade * max(step for step in (1, 2, 5) if step * decade <= wanted * (1 + 1e-9))

@@ -1,6 +1,5 @@
 """A stored result, made ready for drawing."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -14,7 +13,7 @@ from fea.results.history import History
 
 from .canvas import Canvas
 from .facets import outer
-from .scales import magnification
+from .scales import magnification, round_factor
 
 _SLENDER = 16
 """A section this many times longer than it is high is drawn stretched."""
@@ -25,10 +24,8 @@ class Scene:
         self.history, self.stretch, remark = history, np.ones(3), ""
         spans = np.ptp(history.mesh.points, axis=0)
         if len(spans) == 2 and spans.max() >= _SLENDER * spans.min():
-            wanted = spans.max() / spans.min() / 4
-            decade = 10 ** math.floor(math.log10(wanted))
-            factor = self.stretch[spans.argmin()] = decade * max(n for n in (1, 2, 5) if n * decade <= wanted)
-            remark = f" Stretched {factor:,} times along {'xy'[spans.argmin()]}."
+            factor = self.stretch[spans.argmin()] = round_factor(spans.max() / spans.min() / 4)
+            remark = f" Stretched {factor:,.0f} times along {'xy'[spans.argmin()]}."
         mesh = self.mesh = replace(history.mesh, points=history.mesh.points * self.stretch[: len(spans)])
         self.names: list[str] = [each["name"] for each in history.record["materials"]]
         self.regions = [mesh.region(np.flatnonzero(history.cell_materials == i)) for i in range(len(self.names))]

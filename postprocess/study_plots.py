@@ -1,6 +1,5 @@
 """The plots of a sweep, and that of a search's progress."""
 
-import io
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
@@ -15,16 +14,11 @@ from fea.design.study import SOLVED
 from fea.design.table import Column, output_columns, parameter_columns
 from fea.results.tables import columns_of, file_names
 
+from .plots import PLAIN, as_png
+
 Run = Mapping[str, Any]
 _MOST_LINES = 10
 _STYLES = (("-", "o"), ("--", ""), (":", "s"), ("-.", "^"))
-PLAIN = {"text.parse_math": False, "axes.formatter.useoffset": False, "axes.grid": True, "grid.alpha": 0.3}
-"""Names are users' text, and no formulas."""
-
-
-def png(figure: Figure) -> bytes:
-    figure.savefig(content := io.BytesIO(), format="png", dpi=120)
-    return content.getvalue()
 
 
 def sweep_plots(runs: Sequence[Run], groups: Sequence[Sequence[str]] | None) -> dict[str, bytes]:
@@ -37,7 +31,7 @@ def sweep_plots(runs: Sequence[Run], groups: Sequence[Sequence[str]] | None) -> 
     names = list(dict.fromkeys(name for run in runs for name in run["outputs"]))
     with matplotlib.rc_context(PLAIN):  # type: ignore[arg-type]
         plots = [
-            (group[0] + ending, png(figure))
+            (group[0] + ending, as_png(figure))
             for group in (groups if groups is not None else [[name] for name in names])
             for ending, figure in (_figures(runs, keys, group, outputs) if group and keys else ())
         ]
@@ -185,4 +179,4 @@ def progress_plot(runs: Sequence[Run], is_greatest: bool) -> bytes:
         axes.set(xlabel="design", ylabel=Column(objective["text"][:60], objective["unit"], []).heading)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         axes.legend()
-        return png(figure)
+        return as_png(figure)

@@ -4,13 +4,13 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Mask
 from ..mesh.edges import WAYS, ways_of
+from ..mesh.measure import edge_lengths
 from ..mesh.mesh import Mesh
 
 
 def cell_sizes(mesh: Mesh) -> Floats:
     """The geometric mean of each one's edges."""
-    spans = [np.diff(mesh.points[block.nodes[:, block.kind.shape.edges]], axis=2)[:, :, 0] for block in mesh.blocks]
-    return np.concatenate([np.exp(np.log((each**2).sum(axis=2)).mean(axis=1) / 2) for each in spans])
+    return np.concatenate([np.exp(np.log(edge_lengths(mesh.points, block)).mean(axis=1)) for block in mesh.blocks])
 
 
 def everywhere(mesh: Mesh) -> Floats:
@@ -32,4 +32,6 @@ def means_of_cells(mesh: Mesh, values: Floats) -> Floats:
 
 
 def has_any_of(mesh: Mesh, nodes: Ints) -> Mask:
-    return means_of_cells(mesh, np.bincount(nodes, minlength=len(mesh.points)).astype(float)) > 0
+    is_chosen = np.zeros(len(mesh.points), bool)
+    is_chosen[nodes] = True
+    return np.concatenate([is_chosen[block.nodes].any(axis=1) for block in mesh.blocks])

@@ -11,6 +11,7 @@ from ..arrays import Floats, Ints, Mask
 from ..mesh.cells import sides
 from ..mesh.measure import area_vectors, jacobians
 from ..mesh.mesh import SLOTS, Mesh, Place
+from .cells import has_any_of
 
 Role = Literal["bond", "slide", "temperature", "load", "contact"]
 """A bond holds every direction; a face that slides acts as a mirror."""
@@ -68,9 +69,7 @@ class Features:
     has_geometry: bool
 
     def cells_at(self, nodes: Ints) -> Ints:
-        is_chosen = np.zeros(len(self.mesh.points), bool)
-        is_chosen[nodes] = True
-        return np.concatenate([block.cells[is_chosen[block.nodes].any(axis=1)] for block in self.mesh.blocks])
+        return np.flatnonzero(has_any_of(self.mesh, nodes))
 
     def at(self, node: int, cells: Ints) -> Feature | None:
         """`cells` include all that have the node."""

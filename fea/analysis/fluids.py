@@ -18,8 +18,8 @@ from ..steps.model import Model
 from ..steps.supports import Hold
 from ..terms.circuit import Cavity, Channel, Circuit
 from ..terms.joints.mortar import Face
-from ..terms.pace import Valves
 from ..terms.term import State
+from ..terms.valves import Valves
 from ..terms.walls import Walls
 from .supports import supports_of
 

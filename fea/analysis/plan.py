@@ -96,7 +96,7 @@ def _stage(case: Case, step: Step, model: Model, conduction: Conduction | None, 
     if step.is_mechanical and (step.is_preloading or not step.has_inertia):
         goals.refuse_loose()
     if step.is_mechanical:  # these refuse what they can
-        assert goals.at(0.0) and goals.kick.size
+        _ = goals.at(0.0), goals.kick
     problem = problem_of(conduction, step) if conduction and step.is_thermal else None
     marks = [
         support_mark(mesh, name, table)

@@ -23,10 +23,11 @@ from ..terms.circuit import Filling
 from ..terms.joints.link import Link, Pairing, Record
 from ..terms.joints.mortar import Mortar
 from ..terms.joints.obstacles import Pose
-from ..terms.pace import Pace, Trace, Valves
+from ..terms.pace import Pace, Trace
 from ..terms.prestrain import Prestrain
 from ..terms.solid import Chunk
 from ..terms.term import State, Warmth
+from ..terms.valves import Valves
 from ..units.curves import Curve
 from .course import Midway
 from .plan import Plan

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from .. import plugins
-from ..errors import InputError, blame, suggest
+from ..errors import InputError, blame, require_some, suggest
 from ..fitting import hardening, rubber
 from ..fitting.fit import Fit
 from ..fitting.prony import fit_prony
@@ -74,8 +74,7 @@ def _fitted(
             raise InputError(f"{law} has no use for this. Take it out.", flag)
     if not any(files.values()):
         raise InputError(f"there is no test curve. Give a CSV file: fea fit {law} test.csv")
-    if terms is not None and terms < 1:
-        raise InputError(f"{terms} is too few. Give 1 or more.", "--terms")
+    require_some(terms, "--terms")
     if poisson is not None and not -1 < poisson <= 0.5:
         raise InputError(f"{poisson} is not possible: it is above -1 and at most 0.5.", "--poisson")
     if law == "prony":

@@ -21,7 +21,7 @@ from ..geometry.mesher import make_mesh
 from ..geometry.parameters import PART_UNIT
 from ..geometry.request import Geometry, Physics, Settings
 from ..mesh.bodies import bodies
-from ..mesh.measure import nodal_weights
+from ..mesh.measure import edge_lengths, nodal_weights
 from ..mesh.mesh import SLOTS, Mesh, Place
 from ..mesh.quality import quality
 from ..mesh.selectors import EVERYTHING, noun
@@ -43,12 +43,7 @@ def show_mesh(terminal: Terminal, source: str, settings: Sequence[str], out: Pat
     in_si, unit = _of_case(terminal, case) if case else _of_file(terminal, Path(source), settings)
     mesh = replace(in_si, points=in_si.points / PART_UNIT)
     qualities = np.concatenate([quality(mesh.points, block) for block in mesh.blocks])
-    edges = np.concatenate(
-        [
-            np.linalg.norm(np.diff(mesh.points[b.nodes[:, b.kind.shape.edges]], axis=2), axis=-1).ravel()
-            for b in mesh.blocks
-        ]
-    )
+    edges = np.concatenate([edge_lengths(mesh.points, block).ravel() for block in mesh.blocks])
     named = sorted(mesh.sets.items(), key=lambda item: (-item[1].dim, _number_of(item[0])))
     sets = {name: _describe(mesh, place) for name, place in {EVERYTHING: mesh.region(), **dict(named)}.items()}
     found: dict[str, Any] = {

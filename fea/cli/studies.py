@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..design.cluster import Resources
+from ..design.cluster import GO_ON, Resources
 from ..design.points import Family
 from ..design.study import SOLVED
 from ..design.sweep import TABLE, Sampling, sweep
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from ..design.optimize import Wish
 
 _SHOWN = 50
-_KEPT = "The finished runs are kept; add --resume to go on."
 
 
 def sweep_case(
@@ -29,7 +28,7 @@ def sweep_case(
     resume: bool,
     with_plots: bool,
 ) -> None:
-    out, terminal.parting = out or Path("results", f"{family.path.stem}-sweep"), lambda: _KEPT
+    out, terminal.parting = out or Path("results", f"{family.path.stem}-sweep"), lambda: GO_ON
     result = terminal.result = sweep(family, sampling, resources, out, terminal.monitor, resume, with_plots)
     runs = result["runs"]
     terminal.say(str(family.document.get("title") or family.path.name))
@@ -56,7 +55,7 @@ def optimize_case(
 ) -> None:
     from ..design import optimize
 
-    out, terminal.parting = out or Path("results", f"{family.path.stem}-optimize"), lambda: _KEPT
+    out, terminal.parting = out or Path("results", f"{family.path.stem}-optimize"), lambda: GO_ON
     result = terminal.result = optimize.optimize(family, wish, resources, out, terminal.monitor, resume)
     terminal.say(str(family.document.get("title") or family.path.name))
     terminal.say(

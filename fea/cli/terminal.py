@@ -14,7 +14,7 @@ import typer
 
 from ..analysis.summary import JSON_FORMAT
 from ..compiling import COMPILING
-from ..errors import ConvergenceError, FeaError, InputError
+from ..errors import ConvergenceError, FeaError, require_some
 from ..monitor import Monitor
 
 _STATUSES = {"ok": 0, "expectation_failed": 1, "bad_input": 2, "not_converged": 3, "internal_error": 70}
@@ -128,8 +128,7 @@ def _limit_threads(threads: int | None) -> None:
     if threads is not None:
         from .. import machine
 
-        if threads < 1:
-            raise InputError(f"{threads} is too few. Give 1 or more.", "--threads")
+        require_some(threads, "--threads")
         machine.use_threads(threads)
 
 

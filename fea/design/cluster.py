@@ -15,7 +15,7 @@ from importlib.metadata import version
 from typing import Any
 
 from .. import machine
-from ..errors import InputError
+from ..errors import InputError, require_some
 from .runner import Parcel, solve_parcel, unsolved
 
 _LOOPBACK = "127.0.0.1"
@@ -23,7 +23,7 @@ _ANSWER = 8
 """Seconds for a scheduler to answer."""
 _PATIENCE = 60.0
 """Seconds for a scheduler to find a worker."""
-_GO_ON = "The finished runs are kept; add --resume to go on."
+GO_ON = "The finished runs are kept; add --resume to go on."
 
 
 @dataclass(frozen=True)
@@ -35,9 +35,8 @@ class Resources:
     timeout: float | None = None
 
     def __post_init__(self) -> None:
-        for flag, count in (("--workers", self.workers), ("--threads", self.threads)):
-            if count is not None and count < 1:
-                raise InputError(f"{count} is too few. Give 1 or more.", flag)
+        require_some(self.workers, "--workers")
+        require_some(self.threads, "--threads")
         if self.timeout is not None and not 0 < self.timeout < math.inf:
             raise InputError(f"{self.timeout:g} is no time limit. Give the seconds that one run may take.", "--timeout")
         if self.scheduler is not None and self.workers:
@@ -119,7 +118,7 @@ class Cluster:
                 slots, asked = self._slots(client), time.monotonic()
                 staffed = asked if slots else staffed
                 if asked - staffed > _PATIENCE:
-                    message = f"it has had no worker for {_PATIENCE:g} s. Start some with `dask worker`. {_GO_ON}"
+                    message = f"it has had no worker for {_PATIENCE:g} s. Start some with `dask worker`. {GO_ON}"
                     raise InputError(message, "--scheduler")
             while waiting and len(running) < slots:
                 index = waiting.popleft()
@@ -144,7 +143,7 @@ class Cluster:
                 return int(sum(client.sync(client.scheduler.ncores, callback_timeout=4 * _ANSWER).values()))
         except (OSError, AttributeError):
             pass
-        raise InputError(f"the scheduler no longer answers. {_GO_ON}", "--scheduler")
+        raise InputError(f"the scheduler no longer answers. {GO_ON}", "--scheduler")
 
     def _result(self, future: Any, losses: int) -> dict[str, Any] | None:
         """None if the cluster lost it, and it is worth another try."""

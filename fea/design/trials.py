@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Floats
 from ..case.overrides import value_at
 from ..case.scope import Scope
-from ..errors import InputError
+from ..errors import InputError, require_some
 from ..monitor import Monitor
 from ..units.formulas import in_unit, quantity_in
 from . import variables
@@ -38,8 +38,7 @@ class Trials:
         scope = Scope(family.case_at(next(each for each in family.points(firsts) if not each.error).values))
         aims.check(scope)
         self.needs_solve = scope.needs_solve
-        if most is not None and most < 1:
-            raise InputError(f"{most} is too few. Give 1 or more.", "--max-runs")
+        require_some(most, "--max-runs")
         self.most = most or len(self.choices) * (1 + len(self.ranges)) * (40 if self.needs_solve else 500)
 
     def _start(self, path: str, bounds: Range) -> float:

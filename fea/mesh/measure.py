@@ -32,6 +32,12 @@ def jacobians(points: Floats, block: Block, reference: Floats) -> Floats:
     return np.asarray(np.tensordot(local, block.kind.basis(reference)[1], axes=(1, 1)).transpose(0, 2, 1, 3))
 
 
+def edge_lengths(points: Floats, block: Block) -> Floats:
+    """From corner to corner: (pieces, edges)."""
+    ends = points[block.nodes[:, block.kind.shape.edges]]
+    return np.asarray(np.linalg.norm(ends[:, :, 1] - ends[:, :, 0], axis=-1))
+
+
 def determinants(matrices: Floats) -> Floats:
     """Of 2 x 2 or 3 x 3 matrices; several times faster than LAPACK at this size."""
     normals = area_vectors(matrices[..., 1:])

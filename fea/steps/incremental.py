@@ -12,8 +12,8 @@ from ..linalg.solver import Effort
 from ..terms.joints.contact import Contact
 from ..terms.joints.obstacles import Pose
 from ..terms.loads import DeadLoad, Load
-from ..terms.pace import Valves
 from ..terms.term import State, Warmth
+from ..terms.valves import Valves
 from .drive import Drive
 from .model import Model
 from .newton import TOLERANCE, IncrementError, Newton, Target

@@ -17,10 +17,11 @@ from ..monitor import Monitor
 from ..terms.joints.contact import Contact
 from ..terms.joints.link import Link
 from ..terms.joints.obstacles import Pose
-from ..terms.pace import Pace, Valves
+from ..terms.pace import Pace
 from ..terms.prestrain import prestrains_in
 from ..terms.solid import InvertedCellError
 from ..terms.term import State, Term, Warmth
+from ..terms.valves import Valves
 from .drive import Drive
 from .model import Model
 from .restraint import RigidMotions, refuse_trapped_pressure

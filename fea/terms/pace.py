@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ..arrays import Floats
@@ -63,14 +63,3 @@ def step_error(step: float, start: Floats, between: Floats, end: Floats) -> Floa
     constant = (3 * SPLIT**2 - 4 * SPLIT + 2) / (6 * (2 - SPLIT))
     error: Floats = constant * step * (start / SPLIT - between / (SPLIT * (1 - SPLIT)) + end / (1 - SPLIT))
     return error
-
-
-@dataclass(frozen=True)
-class Valves:
-    """What a step does to the fluid. Cavities and channels go by their index."""
-
-    fills: Mapping[int, float] = field(default_factory=dict)
-    """The pressure to which a cavity is pumped."""
-    thresholds: Mapping[int, float] = field(default_factory=dict)
-    """The difference of pressure below which nothing flows in a channel."""
-    has_stops: bool = True

@@ -7,8 +7,9 @@ from typing import Any, Protocol
 from ..arrays import Floats
 from ..assembly.equations import Equations
 from ..mesh.mesh import Mesh
-from .pace import Pace, Valves
+from .pace import Pace
 from .prestrain import Prestrain
+from .valves import Valves
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,8 +21,9 @@ from ..steps.static import assemble
 from ..steps.supports import Restraints
 from ..terms.joints.link import Status
 from ..terms.lump import RigidMass, turning_stiffness
-from ..terms.pace import Pace, Valves
+from ..terms.pace import Pace
 from ..terms.term import State, Term
+from ..terms.valves import Valves
 
 Factor = Callable[[Floats], Complexes]
 

@@ -146,13 +146,10 @@ class _Piece:
 
     def _rim(self) -> Ints:
         """The segments around a 2D region, all running the same way."""
-        edges = facets.boundary(self._mesh, self._cells)
-        return np.vstack(
-            [each.nodes[:, [0, 2, 2, 1] if each.kind.order == 2 else [0, 1]].reshape(-1, 2) for each in edges]
-        )
+        return facets.simplices(facets.boundary(self._mesh, self._cells))
 
     def _skin(self) -> Any:
-        used, corners = np.unique(facets.triangles(self._faces), return_inverse=True)
+        used, corners = np.unique(facets.simplices(self._faces), return_inverse=True)
         return self._filled(
             pv.PolyData(self._points[used], np.insert(corners.reshape(-1, 3), 0, 3, axis=1).ravel()), used
         )

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pyvista as pv
 
-from fea.arrays import FROM_MATRIX, Floats, in_3d
-from fea.mesh.measure import samples
+from fea.arrays import FROM_MATRIX, Floats
 from fea.outputs.fields import as_matrices
 from fea.results.history import History
+
+from ..facets import points_and_normals
 
 Plane = tuple[Floats, float]
 """A unit normal, and its product with every point of the plane."""
@@ -24,10 +25,7 @@ def planes_of_symmetry(history: History) -> Iterator[Plane]:
         names = {name for name, each in step.get("supports", {}).items() if each and each.get("symmetry")}
         for mark in history.marks(number):
             if mark.role == "support" and mark.name in names and mark.place.dim == mesh.dim - 1:
-                found = list(samples(mesh, mark.place))
-                normals, points = (
-                    in_3d(np.vstack([getattr(s, key)[:, 0] for s in found])) for key in ("normals", "positions")
-                )
+                points, normals = points_and_normals(mesh, mark.place)
                 while len(normals):
                     offset = float(points[0] @ normals[0])
                     yield normals[0], offset

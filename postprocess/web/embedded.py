@@ -41,7 +41,7 @@ def embedded_view(history: History) -> Stage:
         "regions": [
             {
                 "name": name,
-                "triangles": parcel.indices(np.searchsorted(nodes, facets.triangles(own))),
+                "triangles": parcel.indices(np.searchsorted(nodes, facets.simplices(own))),
                 "edges": parcel.indices(np.searchsorted(nodes, facets.edge_pairs(own))),
             }
             for name, own in faces.items()

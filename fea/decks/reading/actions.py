@@ -104,7 +104,7 @@ class ActionReader:
         second = self._amplitude(card, "FILM") or self._amplitude(card, "RADIATION")
         is_imaginary = card.word("LOADCASE", "") == "2"
         block = columns_of(card, *_COLUMNS[card.keyword]) if card.keyword in _COLUMNS else None
-        lines = (Entry(*each, row) for row in card.rows() if row.fields for each in self._values(card, row))
+        lines = (Entry(*each, row) for row in card.filled_rows() for each in self._values(card, row))
         if block and card.keyword == "DLOAD" and any(block.row(e[0]).word(1)[:1] != "P" for e in block.alike()):
             block = None
         for entry in self._of_block(block) if block else lines:

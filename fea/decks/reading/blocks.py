@@ -91,7 +91,7 @@ def node_block(card: Card) -> tuple[Ints, Floats]:
     """Their numbers, and their coordinates (nodes, 3)."""
     if found := columns_of(card, 0, 6):
         return found.labels, np.pad(found.values, ((0, 0), (0, 3)))[:, :3]
-    table = np.fromiter((_node(row) for row in card.rows() if row.fields), (float, 4))
+    table = np.fromiter((_node(row) for row in card.filled_rows()), (float, 4))
     return table[:, 0].astype(np.int64), table[:, 1:]
 
 

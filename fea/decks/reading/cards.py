@@ -106,6 +106,10 @@ class Card:
                 if line and not line.isspace():
                     yield Row(fields_of(line), self, file, number)
 
+    def filled_rows(self) -> Iterator[Row]:
+        """Without those that hold only commas."""
+        return (row for row in self.rows() if row.fields)
+
     def row(self, needed: bool = True) -> Row:
         """Its only data line."""
         rows = self.rows()

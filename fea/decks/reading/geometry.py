@@ -188,7 +188,7 @@ def _add_surface(geometry: Geometry, card: Card) -> None:
     elif block and block.words.size and block.words.all():
         parts += _listed_faces(geometry, block)
     else:
-        parts += (_of_line(geometry, row, has_faces) for row in card.rows() if row.fields)
+        parts += (_of_line(geometry, row, has_faces) for row in card.filled_rows())
     if had_faces and not has_faces:  # CalculiX lets a name stand for both, and the faces say more
         return
     geometry.surfaces[name] = has_faces, np.unique(np.concatenate(parts))

@@ -95,7 +95,7 @@ class Heating:
         """In a steady state, heat must have a way out of every body."""
         step, bridges, mesh = self._stage.step, self._conduction.bridges, self._conduction.mesh
         if not step.is_steady:
-            assert self._conduction.stores
+            _ = self._conduction.stores  # it refuses a material that lacks the data
             return
         even, has_sink = np.full(len(mesh.points), self._zero + 300.0), ~self.problem.is_free
         for inflow in self._inflows(step.timing.period):

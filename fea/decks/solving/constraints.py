@@ -108,7 +108,7 @@ def _own_motions(cells: Cells, axes: tuple[Ints, Floats]) -> Sparse:
 def _equations(deck: Deck) -> Iterator[tuple[Card | Row, Ints, Floats]]:
     """Sets go node by node, and a single node goes with each."""
     for card in deck.every("EQUATION"):
-        rows = (row for row in card.rows() if row.fields)
+        rows = card.filled_rows()
         for head in rows:
             count, terms = head.at_most(1).whole(0), list[tuple[Ints, float]]()
             while len(terms) < count and (row := next(rows, None)):

@@ -49,7 +49,7 @@ def lumps_of(
 
 def _rows(deck: Deck, card: Card, group: Group, nodes: Ints) -> tuple[float, Sparse]:
     """Its constant, and the motions that it acts on in terms of the deck's degrees of freedom."""
-    rows, name = [row for row in card.rows() if row.fields], group.type.name
+    rows, name = list(card.filled_rows()), group.type.name
     if len(rows) != 1 + name[-1].isdigit() or rows[-1].number(0, None) < 0:
         raise card.error("one constant of zero or more is supported, after any line of degrees of freedom. Give that.")
     weights: Floats

@@ -39,7 +39,7 @@ def joints_of(deck: Deck, cells: Cells, model: Model, warn: Callable[[str], None
 
 
 def pairs_of(cells: Cells, card: Card) -> Iterator[tuple[Row, Place, Place]]:
-    if not (rows := [row for row in card.rows() if row.fields]):
+    if not (rows := list(card.filled_rows())):
         raise card.error("its data line is missing. Add the slave surface and the master surface.")
     for row in rows:
         slave, master = (cells.surface(row.at_most(2).word(i) or row.word(0), row) for i in (0, 1))

@@ -64,7 +64,7 @@ class Loading:
                 f"degree of freedom {key % DOFS + 1} of node {structure.deck.geometry.nodes.labels[key // DOFS]} "
                 "moves no element, so it can carry no load. Load a node of a solid, or couple this one to a surface."
             )
-        assert self._faces is not None and self._bodies is not None
+        _ = self._faces, self._bodies  # these refuse what they can
 
     def nodal(self, time: float) -> Floats:
         """On all of the deck's degrees of freedom."""

@@ -18,6 +18,7 @@ from ...steps.newton import IncrementError
 from ...steps.restraint import allowed_part
 from ...steps.static import Equilibrium, solve_static
 from ...terms.loads import Load
+from ...terms.prestrain import Prestrain
 from ...terms.term import State
 from .conducting import Heating
 from .goals import Goals
@@ -72,7 +73,7 @@ class March:
         return replace(footing, state=state, goal=goal)
 
     def _retied(self, loads: list[Load], model: Model) -> list[Load]:
-        return [each for each in loads if not hasattr(each, "strains")] + list(self.plan.straining.prestrains(model))
+        return [each for each in loads if not isinstance(each, Prestrain)] + list(self.plan.straining.prestrains(model))
 
     def follow(self, stage: Stage) -> Iterator[Moment]:
         step, increments, self.iterations = stage.step, Increments(stage), 0

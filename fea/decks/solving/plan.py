@@ -60,7 +60,7 @@ class Plan:
         structure = self.structure
         nodes, values = structure.deck.geometry.nodes, np.zeros((len(structure.cells.node_of), DOFS))
         for card in structure.deck.every("INITIALCONDITIONS"):
-            for row in (row for row in card.rows() if row.fields) if card.word("TYPE") == "VELOCITY" else ():
+            for row in card.filled_rows() if card.word("TYPE") == "VELOCITY" else ():
                 rows = nodes.named(row.word(0), row)
                 if not 1 <= row.at_most(3).whole(1) <= 3 or np.isin(rows, structure.axes[0]).any():
                     raise row.error("give a degree of freedom from 1 to 3, of nodes with no *TRANSFORM.")
@@ -86,7 +86,7 @@ def plan_deck(deck: Deck, monitor: Monitor) -> Plan:
         holdings = {stage: Holding.of(structure, stage) for stage in mechanical}
         loadings = {stage: Loading(structure, stage, structure.model(stage.step.is_large)) for stage in mechanical}
         plan = Plan(structure, holdings, loadings, Straining(structure), Conduction(structure))
-        assert plan.initial_velocity.size
+        _ = plan.initial_velocity  # it refuses what it can
         for index, stage in enumerate(plan.stages):
             with stage.step.card.blamed():
                 _check(plan, stage, plan.stages[:index])

@@ -10,6 +10,7 @@ from ...arrays import Floats, Ints, in_3d
 from ...assembly import kernels
 from ...assembly.rules import rule
 from ...mesh.mesh import Block
+from ...outputs.fields import as_matrices
 from ...outputs.measures import measures
 from ...terms.solid import Points, Solid
 from ..reading.instances import turning
@@ -17,8 +18,6 @@ from .moments import Moment
 from .plan import Plan
 from .sections import Section
 
-_TO_MATRIX = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
-"""From our six components."""
 _SECTOR = 1.0
 """CalculiX turns an axisymmetric element by this many degrees to either side."""
 
@@ -54,9 +53,7 @@ class PointValues:
                 yield block.cells, self._laid_out(section, block, values, is_global)
             else:
                 tensors = (
-                    found["stress"][..., _TO_MATRIX]
-                    if variable == "S"
-                    else self._strain(solid, points, found, variable)
+                    as_matrices(found["stress"]) if variable == "S" else self._strain(solid, points, found, variable)
                 )
                 tensors = self._laid_out(section, block, tensors, is_global)
                 yield block.cells, tensors[..., [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]
@@ -64,7 +61,7 @@ class PointValues:
     def _strain(self, solid: Solid, points: Points, found: dict[str, Floats], variable: str) -> Floats:
         """At large strain CalculiX gives Green's, and Abaqus the logarithmic one."""
         thermal = np.zeros(points.weights.shape) if points.expansion is None else points.expansion
-        strain, thermal = found["strain"][..., _TO_MATRIX], thermal[..., None, None]
+        strain, thermal = as_matrices(found["strain"]), thermal[..., None, None]
         if solid.law.is_large_strain and not self.plan.structure.deck.is_abaqus:
             shape = np.eye(3) + points.stimulus.gradient
             if points.response.thinning is not None:

@@ -103,7 +103,7 @@ def _with_gaps(plan: Plan, request: Request, labels: Ints, values: Floats) -> tu
         return labels, values, marks
     numbers, last = [labels[:, 0]], int(deck.geometry.nodes.labels.max())
     for card in (each for each in deck.every("NSET") if "GENERATE" in each and each.word("NSET") == request.name):
-        for row in (row for row in card.rows() if row.fields):
+        for row in card.filled_rows():
             own = range(max(row.whole(0), 1), min(row.whole(1, row.whole(0)), last) + 1, row.whole(2, 1))
             if sum(map(len, numbers)) + len(own) <= len(labels) + _MOST_GAPS * len(deck.geometry.points):
                 numbers.append(np.arange(own.start, own.stop, own.step))

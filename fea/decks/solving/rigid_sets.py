@@ -142,5 +142,5 @@ def _members(deck: Deck) -> Iterator[tuple[Card, Ints]]:
 
 def coupled_dofs(card: Card) -> set[int]:
     """Counted from zero; all, unless the data lines name some."""
-    spans = [(row.whole(0), row.whole(1, row.whole(0))) for row in card.rows() if row.fields] or [(1, DOFS)]
+    spans = [(row.whole(0), row.whole(1, row.whole(0))) for row in card.filled_rows()] or [(1, DOFS)]
     return {dof for dof in range(DOFS) if any(first <= dof + 1 <= last for first, last in spans)}

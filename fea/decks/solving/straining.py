@@ -8,6 +8,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...assembly.rules import rule
+from ...materials.heated import Heated
 from ...materials.linear_elastic import LinearElastic
 from ...mesh.cells import KINDS
 from ...mesh.mesh import Mesh
@@ -19,6 +20,7 @@ from ..reading.element_types import ElementType
 from .structure import Structure
 
 _TO_MATRIX = [[0, 3, 4], [3, 1, 5], [4, 5, 2]]
+"""From a deck's six components, whose shears go xy, xz, yz."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +31,7 @@ class Straining:
     def is_felt(self) -> bool:
         """Whether any material answers to temperature."""
         model = self.structure.model(self.structure.deck.steps[0].is_large)
-        return any(each.expansion or hasattr(each.law, "softening") for each in model.materials.values())
+        return any(each.expansion or isinstance(each.law, Heated) for each in model.materials.values())
 
     @cached_property
     def _apart(self) -> Mesh:
@@ -77,7 +79,7 @@ class Straining:
                     is_stress = card.word("TYPE") == "STRESS"
                     if (
                         section.axes
-                        or hasattr(material.law, "softening")
+                        or isinstance(material.law, Heated)
                         or not (is_plain or (is_stress and material.law.flows))
                     ):
                         raise card.error(
@@ -92,7 +94,7 @@ class Straining:
         if deck.is_abaqus and card.word("TYPE") != "STRESS":
             raise card.error("an initial plastic strain in Abaqus's form is not supported. Take it out.")
         table = np.zeros((cells.mesh.cell_count, 27, 6))
-        for row in (row for row in card.rows() if row.fields):
+        for row in card.filled_rows():
             own = cells.cell_of[deck.geometry.elements.named(row.word(0), row)]
             if deck.is_abaqus:
                 values = row.at_most(7).numbers(1, 6)

@@ -71,7 +71,7 @@ class Structure:
             if (block := columns_of(card, 0, 1)) and block.values.size:
                 values[nodes.of_lines(block)] = block.values[:, 0]
                 continue
-            for row in (row for row in card.rows() if row.fields):
+            for row in card.filled_rows():
                 values[nodes.named(row.word(0), row)] = row.number(1)
         return values[self.cells.node_rows]
 

@@ -40,7 +40,7 @@ class Superposition:
         )
         omegas, own = modes.values, np.zeros(len(modes.values))
         for card in step.damping:
-            for row in (row for row in card.rows() if row.fields):
+            for row in card.filled_rows():
                 first = row.whole(0, 1) or 1
                 chosen = slice(first - 1, row.whole(1, first if row.word(0) else len(own)))
                 if "RAYLEIGH" in card:
@@ -118,7 +118,7 @@ def _propagator(omegas: Floats, damping: Floats, span: float) -> Floats:
 def _frequencies(stage: Stage, natural: Floats) -> Floats:
     """The range is split at the natural frequencies, and the bias draws the points towards them."""
     found = list[Floats]()
-    for row in (row for row in stage.step.procedure.rows() if row.fields):
+    for row in stage.step.procedure.filled_rows():
         low, high, count, bias = row.number(0), row.number(1) or row.number(0), row.whole(2, 20), row.number(3) or 3.0
         count = count if count > 1 else 20
         if not 0 <= low <= high or bias < 1 or count * (len(natural) + 1) > _MOST_FREQUENCIES:

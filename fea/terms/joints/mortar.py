@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ...arrays import Floats, Ints, Sparse
-from ...mesh.measure import area_vectors, nodal_weights
+from ...mesh.measure import area_vectors, edge_lengths, nodal_weights
 from ...mesh.mesh import Block, Mesh, Place
 from ...mesh.space import Space
 from .obstacles import Pose, Shape
@@ -39,8 +39,7 @@ class Face:
         """The shortest edge of the facets at each of the nodes."""
         sizes = np.full(len(self.mesh.points), np.inf)
         for block in self.blocks:
-            edges = np.linalg.norm(np.diff(self.mesh.points[block.nodes[:, block.kind.shape.edges]], axis=2), axis=-1)
-            np.minimum.at(sizes, block.nodes, edges.min(axis=1))
+            np.minimum.at(sizes, block.nodes, edge_lengths(self.mesh.points, block).min(axis=1, keepdims=True))
         return sizes[self.nodes]
 
     @cached_property
