@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Ints, Sparse, in_3d
+from ..assembly.equations import along_each_axis
 from ..case.lumps import MassTable, SpringTable
 from ..case.schema import Case
 from ..errors import InputError, blame
@@ -45,7 +46,7 @@ def shares_of(model: Model, where: Where) -> Floats:
 
 
 def _shifts(model: Model, shares: Floats) -> Sparse:
-    return sparse.kron(sparse.csr_array(shares[None]), sparse.eye_array(model.mesh.dim), format="csr")
+    return along_each_axis(sparse.csr_array(shares[None]), model.mesh.dim)
 
 
 def _spread(model: Model, table: MassTable) -> list[tuple[Ints, Floats]]:

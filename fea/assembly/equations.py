@@ -142,3 +142,11 @@ def block_diagonal(blocks: Floats) -> Sparse:
     return sparse.bsr_array(
         (blocks, np.arange(count), np.arange(count + 1)), shape=(count * rows, count * columns)
     ).tocsr()
+
+
+def along_each_axis(between_nodes: Sparse, dim: int) -> Sparse:
+    """The same matrix for every component of a vector: its Kronecker product with the identity, without a sort."""
+    rows = np.arange(dim * between_nodes.shape[0])
+    own = between_nodes.tocsr()[rows // dim]
+    columns = dim * own.indices + np.repeat((rows % dim).astype(own.indices.dtype), np.diff(own.indptr))
+    return sparse.csr_array((own.data, columns, own.indptr), (len(rows), dim * own.shape[1]))

@@ -14,6 +14,9 @@ from ..assembly.block_sparse import BlockSparse
 from ..compiled import inlined, kernel, prange, thread_count
 from .quads import load, load_three, multiply_add, prefetch, repeated, store, sum_of_three
 
+_AHEAD = 32
+"""So many blocks on are fetched early. The processor's own guesses stop at each page, and know nothing of columns."""
+
 
 @dataclass(frozen=True, eq=False)
 class HalfStored:
@@ -22,6 +25,7 @@ class HalfStored:
     bounds: Ints
     """For each row, where its plain blocks start, and where those start that serve their mirror image too."""
     columns: Ints
+    """With some zeros after them, to look ahead into."""
     values: Floats
     """Flat blocks of three by three, also in 2D, and one spare number."""
     spill: Floats
@@ -36,10 +40,10 @@ class HalfStored:
         bounds, precision = np.zeros(2 * count + 1, np.int64), np.float64 if frames is None else np.float32
         _count(matrix.indptr, matrix.indices, lanes, is_symmetric, bounds)
         np.cumsum(bounds, out=bounds)
-        columns, values = np.empty(bounds[-1], np.int32), np.zeros(9 * bounds[-1] + 1, precision)
+        columns, values = np.zeros(bounds[-1] + _AHEAD, np.int32), np.zeros(9 * bounds[-1] + 1, precision)
         blocks, turns = values[:-1].reshape(-1, 3, 3), np.zeros((0, 3, 3)) if frames is None else frames
         _fill(matrix.indptr, matrix.indices, matrix.data, turns, lanes, is_symmetric, bounds, columns, blocks)
-        return cls(lanes, bounds, columns, values, np.zeros(4 * count, precision))
+        return cls(lanes, bounds, columns, values, _aligned_zeros(4 * count, precision))
 
     def __matmul__(self, vector: Floats) -> Floats:
         if 4 * len(vector) < 3 * len(self.spill):
@@ -51,9 +55,19 @@ class HalfStored:
     def squares(self) -> Sparse:
         """The sum of the squares in each block, with the mirror images."""
         blocks, count = self.values[:-1].reshape(-1, 9), len(self.spill) // 4
-        entries = np.einsum("ni,ni->n", blocks, blocks), self.columns.copy(), self.bounds[::2].astype(np.int32)
+        entries = (
+            np.einsum("ni,ni->n", blocks, blocks),
+            self.columns[:-_AHEAD].copy(),
+            self.bounds[::2].astype(np.int32),
+        )
         half = sparse.csr_array(entries, shape=(count, count))
         return half.maximum(half.T)
+
+
+def _aligned_zeros(count: int, precision: type) -> Floats:
+    """No quad of them straddles two lines of the cache."""
+    room: Floats = np.zeros(count + 8, precision)
+    return room[-room.ctypes.data % 32 // room.itemsize :][:count]
 
 
 @kernel
@@ -116,14 +130,18 @@ def row_times(
     a = b = c = zero = repeated(values[-1])
     for at in range(np.uint64(bounds[start]), np.uint64(bounds[start + one])):
         first, moved = 9 * np.int64(at), load_three(vector, 3 * columns[at])
-        prefetch(values, first)
+        prefetch(values, first + 9 * _AHEAD)
         a = multiply_add(load(values, first), moved, a)
         b = multiply_add(load(values, first + 3), moved, b)
         c = multiply_add(load(values, first + 6), moved, c)
     x, y, z = repeated(vector[own]), repeated(vector[own + one]), repeated(vector[own + two])
     for at in range(np.uint64(bounds[start + one]), np.uint64(bounds[start + two])):
         first, column = 9 * np.int64(at), np.int64(columns[at])
-        prefetch(values, first)
+        prefetch(values, first + 9 * _AHEAD)
+        if values.itemsize == 8:  # in single precision the arithmetic is the limit, and this would add to it
+            coming = np.int64(columns[at + np.uint64(_AHEAD)])
+            prefetch(vector, 3 * coming)
+            prefetch(spill, 4 * coming)
         top, middle, bottom = load(values, first), load(values, first + 3), load(values, first + 6)
         moved = load_three(vector, 3 * column)
         a, b, c = multiply_add(top, moved, a), multiply_add(middle, moved, b), multiply_add(bottom, moved, c)

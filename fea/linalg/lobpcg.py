@@ -57,6 +57,7 @@ def lowest(stiffness: Operator, mass: Operator, precondition: Operator, size: in
     vectors, forces, momenta = room
     fresh = [precondition(mass(each)) for each in np.random.default_rng(0).standard_normal((width, size))]
     values: Floats = np.zeros(0)
+    small: Floats = np.zeros((2, 0, 0))  # the stiffness and the mass between the kept vectors
     kept, is_active, errors = 0, np.ones(width, bool), np.full(width, np.inf)
     for turn in range(most):
         vectors, forces, momenta = room
@@ -70,10 +71,11 @@ def lowest(stiffness: Operator, mass: Operator, precondition: Operator, size: in
                     return Eigenpairs(values[:count], vectors[:count].T.copy(), float(errors[:count].max()))
                 errors[:] = np.inf  # those that rested are judged again
         is_active = errors > TOLERANCE / 2
-        values, mixes = _best(
-            vectors[:end] @ forces[:end].T, vectors[:end] @ momenta[:end].T, width, is_active & (turn > 0)
-        )
-        kept = len(mixes)
+        small = np.pad(small, ((0, 0), (0, end - kept), (0, end - kept)))
+        small[:, :, kept:] = vectors[:end] @ room[1:, kept:end].swapaxes(1, 2)
+        small[:, kept:, :kept] = small[:, :kept, kept:].swapaxes(1, 2)
+        values, mixes = _best(small[0], small[1], width, is_active & (turn > 0))
+        kept, small = len(mixes), mixes @ small @ mixes.T
         np.matmul(mixes, room[:, :end], out=spare[:, :kept])
         room, spare = spare, room
         fresh = [precondition(room[1, row] - values[row] * room[2, row]) for row in np.flatnonzero(is_active)]

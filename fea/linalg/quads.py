@@ -12,8 +12,6 @@ from numba.extending import models, register_model
 
 intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
 _INTEGER = ir.IntType(32)
-_AHEAD = 8192
-"""Bytes."""
 
 
 class Quad(types.Type):  # type: ignore[misc]
@@ -92,14 +90,11 @@ def sum_of_three(_: Any, quad: Any) -> Any:
 
 @intrinsic
 def prefetch(_: Any, array: Any, index: Any) -> Any:
-    """Start loading the memory some way past `array[index]`, which may lie beyond the array's end.
-
-    The processor's own guesses stop at each page, which costs a sparse product a quarter of its speed.
-    """
+    """Start loading the memory at `array[index]`, which may lie beyond the array's end."""
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> None:
         pointer = ir.IntType(8).as_pointer()
-        address = builder.gep(builder.bitcast(_address(context, builder, array, *values), pointer), [_INTEGER(_AHEAD)])
+        address = builder.bitcast(_address(context, builder, array, *values), pointer)
         kind = ir.FunctionType(ir.VoidType(), [pointer, _INTEGER, _INTEGER, _INTEGER])
         to_read, to_keep, is_data = _INTEGER(0), _INTEGER(3), _INTEGER(1)
         builder.call(

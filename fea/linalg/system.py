@@ -95,8 +95,11 @@ class System:
     @cached_property
     def scale(self) -> Floats:
         """Scaling rows and columns by this makes every equation of order one, whatever the units and materials."""
-        basis, own = self.freedoms.basis, block_diagonal(self.tangent.stiffness.diagonal_blocks())
-        diagonal = np.abs((basis * (own @ basis)).sum(axis=0))
+        blocks, columns = self.tangent.stiffness.diagonal_blocks(), self._gather
+        diagonal = columns.power(2) @ np.einsum("nii->ni", blocks).ravel()
+        if len(askew := np.flatnonzero(np.diff(columns.indptr) > 1)):
+            diagonal[askew] = (columns[askew] * (columns[askew] @ block_diagonal(blocks))).sum(axis=1)
+        diagonal = np.abs(diagonal)
         if self.is_mixed:
             schur = self.border.coupling.power(2).T @ (1 / diagonal) + np.abs(self.border.compliance.diagonal())
             diagonal = np.concatenate([diagonal, np.where(schur > 0, schur, schur.max() or 1.0)])

@@ -14,7 +14,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Ints, Mask, Sparse
 from ..assembly.block_sparse import BlockSparse
-from ..assembly.equations import Border, block_diagonal
+from ..assembly.equations import Border, along_each_axis, block_diagonal
 from ..mesh.mesh import Mesh
 from . import direct
 from .clusters import cluster_labels, with_clusters
@@ -64,7 +64,9 @@ class TwoLevel:
             scale = np.concatenate([np.abs(matrix.diagonal()) ** -0.5, system.scale[system.split :]])
             self._coarse = direct.Factors(border.around(matrix), scale, len(slots), system.form)
         else:
-            modes = coarse_basis.T @ rigid_modes(mesh.points) / coarse_basis.power(2).sum(axis=0)[:, None]
+            used = np.flatnonzero(np.diff(coarse_basis.tocsr().indptr).reshape(mesh.points.shape).any(axis=1))
+            moving = coarse_basis.tocsr()[(used[:, None] * mesh.dim + np.arange(mesh.dim)).ravel()]
+            modes = moving.T @ rigid_modes(mesh.points[used]) / moving.power(2).sum(axis=0)[:, None]
             owners = nodes[is_coarse][slots % mesh.dim == 0]
             labels = np.where(owners < 0, -1, cluster_labels(mesh)[owners])
             self._coarse = Multigrid(system, stiffness, border, slots, modes, labels)
@@ -136,7 +138,7 @@ def _interpolation(mesh: Mesh) -> tuple[Sparse, Mask]:
         where = nodes[row].astype(np.int32), block.corners[cell[row], corner].astype(np.int32)
         matrix = matrix + sparse.csr_array((weights[row, corner], where), shape=(count, count))
         is_done[nodes] = True
-    return sparse.kron(matrix, sparse.eye_array(mesh.dim), format="csr"), is_corner
+    return along_each_axis(matrix, mesh.dim), is_corner
 
 
 def _galerkin(system: System, prolong: Sparse, slots: Ints) -> BlockSparse:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from ..arrays import Floats, Ints, Mask
 from ..errors import InputError, in_mm
@@ -77,7 +77,7 @@ def line_inwards(split: SplitMesh, start: Floats, node: int, length: float, with
 def nodes_near(mesh: Mesh, positions: Floats, within: Mask) -> Ints:
     """The nearest to each point, among those of some cells."""
     nodes = mesh.nodes(mesh.region(_cells_by(mesh, positions[[0, -1]], within)))
-    return np.asarray(nodes[KDTree(mesh.points[nodes]).query(positions)[1]])
+    return np.asarray(nodes[scipy.spatial.KDTree(mesh.points[nodes]).query(positions)[1]])
 
 
 def _cells_by(mesh: Mesh, ends: Floats, within: Mask) -> Ints:

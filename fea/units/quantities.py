@@ -41,7 +41,10 @@ _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 def registry() -> Any:
     import pint  # a deck has no units, and starts sooner without it
 
-    return pint.UnitRegistry()
+    try:
+        return pint.UnitRegistry(cache_folder=":auto:")  # parsing its definitions is a tenth of a small run
+    except Exception:  # a cache that cannot be written, or that another process is writing, fails in many ways
+        return pint.UnitRegistry()
 
 
 def tidy(text: str) -> str:

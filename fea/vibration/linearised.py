@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Complexes, Floats, Ints, Sparse, in_3d
-from ..assembly.equations import Equations, Tangent
+from ..assembly.equations import Equations, Tangent, along_each_axis
 from ..linalg.sweep import Pencil
 from ..linalg.system import Freedoms, System
 from ..materials.viscoelastic import Maxwell
@@ -192,7 +192,7 @@ class Linearised:
             yield Part(STIFFNESS, sparse.csr_array(mass.toppling(acceleration)), self.widened(mass.turning))
 
     def _nodal(self, between_nodes: Sparse) -> Sparse:
-        matrix = sparse.kron(between_nodes.tocsr(), sparse.eye_array(self.model.mesh.dim), format="csr")
+        matrix = along_each_axis(between_nodes, self.model.mesh.dim)
         matrix.resize((self.model.layout.size,) * 2)
         return matrix
 

@@ -60,6 +60,9 @@ def constraints_of(
     for origin, keys, weights in (*_equations(deck), *_couplings(deck, cells, space, axes)):
         equations.append((keys, weights / np.abs(weights).max()))
         origins.append(origin)
+    if not equations:
+        empty = sparse.csr_array((0, motions.shape[1]))
+        return Constraints(motions, _picker(held[:0], size), held[:0], empty, empty[:, :0])
     counts = np.cumsum([0, *(len(keys) for keys, _ in equations)])
     keys = np.concatenate([np.zeros(0, np.int64), *(keys for keys, _ in equations)])
     whole = sparse.csr_array((np.concatenate([[], *(w for _, w in equations)]), keys, counts), (len(equations), size))

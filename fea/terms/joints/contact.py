@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from ...arrays import Floats, Ints, Sparse
-from ...assembly.equations import Border, Equations, Layout, block_diagonal
+from ...assembly.equations import Border, Equations, Layout, along_each_axis, block_diagonal
 from ..term import State
 from .joint import GIVE, Joint
 from .link import Link, Pairing, Record, Status
@@ -167,7 +167,7 @@ class Contact(Joint):
         if not self.friction:
             return sparse.csr_array(self.softness * means)
         tangents = block_diagonal(pairing.frames[:, 1:])
-        across = tangents @ sparse.kron(means, sparse.eye_array(self.space.dim)) @ tangents.T
+        across = tangents @ along_each_axis(means, self.space.dim) @ tangents.T
         whole = sparse.block_diag([self.softness * means, self.stick_softness * across], format="csr")
         return whole[self._by_node][:, self._by_node]
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ...arrays import Floats, Sparse
-from ...assembly.equations import Border, Equations
+from ...assembly.equations import Border, Equations, along_each_axis
 from ..term import State
 from .joint import GIVE, Joint
 from .mortar import Face, Mortar, meet_face
@@ -29,7 +29,7 @@ class Tie(Joint):
     @cached_property
     def rows(self) -> Sparse:
         """(tractions, displacements)"""
-        return sparse.kron(self.mortar.relative, sparse.eye_array(self.width), format="csr")
+        return along_each_axis(self.mortar.relative, self.width)
 
     @cached_property
     def _sizes(self) -> Floats:
