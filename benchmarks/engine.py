@@ -2,35 +2,51 @@
 
 import json
 import time
+from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 
+import numba
 import numpy as np
 
 from fea.analysis.plan import plan
 from fea.arrays import Floats
 from fea.case.load import load_case
-from fea.compiled import dense_kernel, prange
+from fea.compiled import dense_kernel, prange, thread_count
 from fea.linalg.half_stored import HalfStored
 from fea.linalg.smoother import Smoother
+from fea.machine import THREAD_VARIABLES
 from fea.monitor import Monitor
 from fea.steps.static import assemble
 from fea.terms.term import State
 
 from .isolator import RUN, write_case
 from .process import judged, measure, phases
-from .warm_solve import warm_timings
-
-_ONE_THREAD = dict.fromkeys(("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+from .warm_solve import warm_run
 
 
 def threads(folder: Path) -> bool:
-    one, alone = warm_timings(folder, 1_000_000, _ONE_THREAD)[0], np.load(folder / "fea.npy")
-    two, together = warm_timings(folder, 1_000_000, dict.fromkeys(_ONE_THREAD, "2"))[0], np.load(folder / "fea.npy")
-    print(f"Isolator, {alone.size:,} unknowns\n  one thread: {phases(one)}\n  two threads: {phases(two)}")
+    """The runs take turns, since the machine's speed drifts. A bare dot product shows what a second core can give."""
+    timings, answers, bare = defaultdict[int, list[dict[str, float]]](list), {}, []
+    for count in (1, 2) * 3:
+        cost = warm_run(folder, 1_000_000, dict.fromkeys(THREAD_VARIABLES, str(count)))
+        timings[count].append(json.loads(cost.output))
+        answers[count] = np.load(folder / "fea.npy")
+        bare.append(_gain_of_a_dot_product())
+    print(f"Isolator, {answers[1].size:,} unknowns\n  a long dot product: speed ratio {np.median(bare):.3g}")
     for phase in "assemble", "solve":
-        print(f"  {phase}: speed ratio {judged(one[phase] / two[phase], 1.6)}")
-    return bool(np.abs(alone - together).max() <= 1e-6 * np.abs(alone).max())
+        one, two = (float(np.median([each[phase] for each in timings[count]])) for count in (1, 2))
+        print(f"  {phase}: {one:.2f} s on one thread, {two:.2f} s on two; speed ratio {judged(one / two, 1.6)}")
+    return bool(np.abs(answers[1] - answers[2]).max() <= 1e-6 * np.abs(answers[1]).max())
+
+
+def _gain_of_a_dot_product() -> float:
+    halves, seconds, most = np.ones((2, 30_000_000)), [], thread_count()
+    for count in (1, min(2, most)) * 5:
+        numba.set_num_threads(count)
+        seconds.append(_seconds(lambda: _dot(halves[0], halves[1])))
+    numba.set_num_threads(most)
+    return float(np.median(seconds[::2]) / np.median(seconds[1::2]))
 
 
 def bandwidth(folder: Path) -> bool:

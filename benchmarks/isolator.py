@@ -11,13 +11,14 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from fea.analysis.plan import plan
+from fea.arrays import Floats
 from fea.case.load import load_case
 from fea.mesh.measure import nodal_weights
 from fea.mesh.mesh import Mesh
 from fea.monitor import Monitor
 
 from . import calculix
-from .process import FEA, NO_PARDISO, judged, measure, median_of, phases
+from .process import FEA, NO_PARDISO, Cost, judged, measure, median_of, phases
 
 CASE = """
 [geometry]
@@ -41,6 +42,8 @@ loads.weight = {{ on = "top", force.z = "-25 kN" }}
 PART = 'part = "isolator"\nlength = "200 mm"\nwidth = "100 mm"\nrubber_height = "61 mm"\nplate_thickness = "12 mm"'
 SIZES = {45_000: "10 mm", 100_000: "7.3 mm", 285_000: "5 mm", 1_000_000: "3.1 mm", 3_000_000: "2.1 mm"}
 """The size of cell that gives about so many unknowns."""
+_SOLVERS = "SPOOLES", "ITERATIVE CHOLESKY"
+"""The direct one of CalculiX, and the quicker of its two iterative ones."""
 RUN = [*FEA, "run", "--out", "result", "--no-report", "--json"]
 
 
@@ -77,18 +80,32 @@ def benchmark(folder: Path) -> bool:
 
 def _beside_calculix(folder: Path, unknowns: int, speed: float, memory: float | None) -> bool:
     mesh = write_deck(folder, unknowns)
-    peer = measure(["ccx", "deck"], folder)
-    theirs, agrees = calculix.displacements(folder / "deck.frd", mesh), True
-    print(f"Isolator deck, {mesh.points.size:,} unknowns\n  CalculiX: {peer}")
+    print(f"Isolator deck, {mesh.points.size:,} unknowns")
+    peers = {solver: _calculix(folder, mesh, solver) for solver in _SOLVERS}
+    exact, agrees = peers[_SOLVERS[0]][1], True
+    for solver, (peer, theirs) in peers.items():
+        print(f"  CalculiX, {solver}: {peer}; differs from the first by {_difference(theirs, exact):.1e}")
     for name, settings in ("fea", {}), ("fea without PARDISO", NO_PARDISO):
         cost = median_of([*RUN, "deck.inp"], folder, settings)
         ours = meshio.read(folder / "result" / "result.vtu")
-        matched = 1e3 * theirs[KDTree(1e3 * mesh.points).query(ours.points)[1]]
-        difference = float(np.abs(ours.point_data["displacement"] - matched).max() / np.abs(matched).max())
-        share = cost.gigabytes / peer.gigabytes
+        matched = 1e3 * exact[KDTree(1e3 * mesh.points).query(ours.points)[1]]
+        difference = _difference(ours.point_data["displacement"], matched)
         print(f"  {name}: {cost}; {phases(json.loads(cost.output)['timings'])}")
-        print(f"    speed ratio   {judged(peer.seconds / cost.seconds, speed)}")
-        print(f"    memory ratio  {judged(share, memory, at_least=False) if memory else f'{share:.3g}'}")
+        for solver, (peer, _) in peers.items():
+            share = cost.gigabytes / peer.gigabytes
+            print(f"    beside {solver}: speed ratio {judged(peer.seconds / cost.seconds, speed)}")
+            print(f"      memory ratio {judged(share, memory, at_least=False) if memory else f'{share:.3g}'}")
         print(f"    displacements differ by {judged(difference, 1e-4, at_least=False)}")
         agrees &= difference <= 1e-4
     return agrees
+
+
+def _calculix(folder: Path, mesh: Mesh, solver: str) -> tuple[Cost, Floats]:
+    (folder / "peer.inp").write_text((folder / "deck.inp").read_text().replace("*STATIC", f"*STATIC, SOLVER={solver}"))
+    command = ["ccx", "peer"]
+    cost = (median_of if mesh.points.size < 100_000 else measure)(command, folder)
+    return cost, calculix.displacements(folder / "peer.frd", mesh)
+
+
+def _difference(found: Floats, exact: Floats) -> float:
+    return float(np.abs(found - exact).max() / np.abs(exact).max())

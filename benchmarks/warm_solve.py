@@ -13,15 +13,20 @@ from fea.monitor import Monitor
 
 from .awkward_models import solved
 from .isolator import write_case
-from .process import ROOT, measure
+from .process import ROOT, Cost, measure
 
 
-def warm_timings(folder: Path, unknowns: int, settings: Mapping[str, str] = {}) -> tuple[dict[str, float], float]:
-    """The median of three, and the peak gigabytes. It leaves the displacements in `fea.npy`."""
-    command = [sys.executable, "-m", __name__, write_case(folder, 45_000), write_case(folder, unknowns)]
-    costs = [measure(command, folder, {"PYTHONPATH": str(ROOT), **settings}) for _ in range(3)]
+def warm_timings(folder: Path, unknowns: int) -> tuple[dict[str, float], float]:
+    """The median of three, and the peak gigabytes."""
+    costs = [warm_run(folder, unknowns) for _ in range(3)]
     timings = sorted((json.loads(each.output) for each in costs), key=lambda each: each["assemble"] + each["solve"])
     return timings[1], costs[0].gigabytes
+
+
+def warm_run(folder: Path, unknowns: int, settings: Mapping[str, str] = {}) -> Cost:
+    """It prints the timings, and leaves the displacements in `fea.npy`."""
+    command = [sys.executable, "-m", __name__, write_case(folder, 45_000), write_case(folder, unknowns)]
+    return measure(command, folder, {"PYTHONPATH": str(ROOT), **settings})
 
 
 if __name__ == "__main__":
