@@ -91,10 +91,11 @@ def _beside_calculix(folder: Path, unknowns: int, speed: float, memory: float | 
         matched = 1e3 * exact[KDTree(1e3 * mesh.points).query(ours.points)[1]]
         difference = _difference(ours.point_data["displacement"], matched)
         print(f"  {name}: {cost}; {phases(json.loads(cost.output)['timings'])}")
-        for solver, (peer, _) in peers.items():
-            share = cost.gigabytes / peer.gigabytes
-            print(f"    beside {solver}: speed ratio {judged(peer.seconds / cost.seconds, speed)}")
-            print(f"      memory ratio {judged(share, memory, at_least=False) if memory else f'{share:.3g}'}")
+        for solver, (peer, theirs) in peers.items():
+            ratio, share = peer.seconds / cost.seconds, cost.gigabytes / peer.gigabytes
+            is_accurate = _difference(theirs, exact) <= 1e-4
+            print(f"    beside {solver}: speed ratio {judged(ratio, speed)}")
+            print(f"      memory ratio {judged(share, memory, False) if memory and is_accurate else f'{share:.3g}'}")
         print(f"    displacements differ by {judged(difference, 1e-4, at_least=False)}")
         agrees &= difference <= 1e-4
     return agrees

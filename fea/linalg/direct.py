@@ -94,8 +94,13 @@ def is_quick(size: int, dim: int) -> bool:
     return size <= ({2: 600_000, 3: 25_000} if pardiso.is_available() else {2: 150_000, 3: 8000})[dim]
 
 
+def most_factored(dim: int) -> int:
+    """Up to this size, an easy mesh of linear cells is quicker factored than by multigrid."""
+    return {2: 500_000, 3: 15_000 if pardiso.is_available() else 4000}[dim]
+
+
 def is_affordable(size: int, dim: int) -> bool:
-    """Whether factoring a mesh of linear cells, to use it many times, beats multigrid."""
+    """Whether factoring a mesh of linear cells, to use it many times, is a way out where multigrid is slow."""
     return size <= ({2: 3_000_000, 3: 200_000} if pardiso.is_available() else {2: 500_000, 3: 30_000})[dim]
 
 

@@ -26,8 +26,6 @@ from .system import System
 _SOFTENING = 2.0
 """Mid-side nodes yield about this much more together than each does alone."""
 _DEGREE, _REACH = 3, 20.0
-_FACTORED = {2: 500_000, 3: 15_000}
-"""Up to this size, a coarse level is quicker factored than by multigrid; with pressures, up to twice this."""
 
 
 class TwoLevel:
@@ -56,9 +54,8 @@ class TwoLevel:
         size = sum(border.coupling.shape)
         can_factor = bool(self._smoother or system.tangent.joints) and direct.is_affordable(size, mesh.dim)
         is_plain = system.stiffness_form == "definite" and not system.tangent.joints
-        self.can_improve = (
-            can_factor and not is_thorough and is_plain and size > _FACTORED[mesh.dim] * (1 + system.is_mixed)
-        )
+        is_large = size > direct.most_factored(mesh.dim) * (1 + system.is_mixed)
+        self.can_improve = can_factor and not is_thorough and is_plain and is_large
         if can_factor and not self.can_improve:
             matrix = stiffness.as_scipy().tocsr()[slots][:, slots]
             scale = np.concatenate([np.abs(matrix.diagonal()) ** -0.5, system.scale[system.split :]])
