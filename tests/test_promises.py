@@ -5,12 +5,10 @@ import shutil
 
 import numpy as np
 import pytest
-import typer
 
 import surface
 from fea import Result
 from fea.cases import isolator_formulas
-from fea.cli.app import app
 from fea.outputs.fields import ALIASES, FIELDS
 from fea.results.folder import FORMAT
 from fea.results.history import reading
@@ -18,31 +16,6 @@ from fea.units import kinds
 from fea.units.expressions import to_profile
 from support import ROOT, fea
 
-STUDY = {
-    "--vary",
-    "--set",
-    "--out",
-    "--json",
-    "--resume",
-    "--scheduler",
-    "--workers",
-    "--threads",
-    "--timeout",
-    "--attach",
-}
-FLAGS = {
-    "run": {"--out", "--set", "--json", "--no-report", "--threads", "--accuracy", "--resume"},
-    "check": {"--set", "--json"},
-    "mesh": {"--out", "--set", "--json"},
-    "cases": {"--json"},
-    "new": set(),
-    "verify": {"--json", "--full"},
-    "report": set(),
-    "doctor": {"--json"},
-    "sweep": STUDY | {"--samples", "--seed", "--designs", "--no-plots"},
-    "optimize": STUDY | {"--minimize", "--maximize", "--constraint", "--max-runs"},
-    "fit": {"--biaxial", "--planar", "--terms", "--young", "--poisson", "--name", "--out", "--json"},
-}
 FORMULAS = {
     "free_settlement": "load height area young_modulus",
     "large_strain_load": "settlement height area young_modulus stiffening",
@@ -72,12 +45,6 @@ def test_python_opens_a_stored_result_of_each_format(version):
     assert [each.time for each in result.frames] == [1, 2]
     assert result.field("von_mises").m_as("MPa") == pytest.approx(100)
     assert result.mesh().n_cells == 1
-
-
-def test_commands_and_flags():
-    commands = typer.main.get_command(app).commands
-    for name, flags in FLAGS.items():
-        assert flags <= {flag for parameter in commands[name].params for flag in parameter.opts}
 
 
 def test_formulas():

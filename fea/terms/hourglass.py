@@ -11,7 +11,7 @@ from ..arrays import Floats
 from ..assembly import kernels
 from ..assembly.equations import Equations
 from ..assembly.rules import rule
-from ..materials.law import poisson_ratio
+from ..materials.law import young_modulus
 from .solid import Chunk, Points, Solid
 from .term import State
 
@@ -36,8 +36,7 @@ class MeanStrainSolid(Solid):
             [signs[:, axes].prod(axis=1) for size in range(2, dim + 1) for axes in combinations(range(dim), size)]
         )
         vectors = patterns - patterns @ self.mesh.points[block.nodes] @ means
-        modulus = 2 * self.law.shear_modulus * (1 + poisson_ratio(self.law))
-        stiffness = _SHARE[dim] * modulus * volumes[:, 0] * (means**2).sum(axis=(1, 2))
+        stiffness = _SHARE[dim] * young_modulus(self.law) * volumes[:, 0] * (means**2).sum(axis=(1, 2))
         matrices = stiffness[:, None, None] * vectors.swapaxes(1, 2) @ vectors
         forces = matrices @ layout.displacements(state.solution)[block.nodes]
         kernels.add_rows(layout.displacements(equations.internal), block.nodes.ravel(), forces.reshape(-1, dim))

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from benchmarks.awkward_models import MODELS, solved
-from fea.linalg import multigrid, solver, two_level
+from fea.linalg import direct, multigrid, solver
 from fea.monitor import Monitor
 
 
 @pytest.fixture(autouse=True)
 def as_in_a_large_model(monkeypatch):
-    monkeypatch.setitem(two_level._FACTORED, 3, 0)
+    monkeypatch.setattr(direct, "most_factored", lambda dim: 0)
     monkeypatch.setattr(multigrid, "_COARSEST", 200)
 
 

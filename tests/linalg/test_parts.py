@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from fea.assembly.block_sparse import BlockSparse
+from fea.assembly.equations import along_each_axis
 from fea.linalg import half_stored
 from fea.linalg.krylov import conjugate_gradients, minimal_residuals
 from fea.linalg.smoother import Smoother
@@ -94,3 +95,10 @@ def test_krylov_methods_reach_double_precision_with_a_rough_preconditioner(is_sy
     found = conjugate_gradients(*given) if is_symmetric else minimal_residuals(*given, 60)
     np.testing.assert_allclose(found, np.linalg.solve(matrix, rhs), atol=1e-11)
     assert np.linalg.norm(scale * (rhs - matrix @ found)) == pytest.approx(norms[-1], abs=1e-12)
+
+
+@given(st.integers(0, 2**32), st.integers(0, 20), st.integers(1, 20), st.integers(1, 3))
+def test_a_nodal_matrix_along_each_axis(seed, rows, columns, dim):
+    random = np.random.default_rng(seed)
+    dense = random.normal(size=(rows, columns)) * (random.random((rows, columns)) < 0.2)
+    assert np.array_equal(along_each_axis(sparse.csr_array(dense), dim).toarray(), np.kron(dense, np.eye(dim)))

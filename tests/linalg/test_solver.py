@@ -5,9 +5,10 @@ from scipy import sparse
 from fea.case.files import bundled
 from fea.errors import ConvergenceError
 from fea.linalg import direct, solver
-from fea.linalg.system import Freedoms
+from fea.linalg.system import Freedoms, System
 from fea.monitor import Monitor
-from fea.steps.static import solve_static
+from fea.steps.static import assemble, solve_static
+from fea.terms.term import State
 from support import BAR, planned
 
 ISOLATOR = bundled()["isolator"].read_text("utf-8")
@@ -75,3 +76,13 @@ def test_a_singular_matrix_gives_no_answer(monkeypatch, method, size):
     unheld = Freedoms(sparse.eye_array(count, format="csr"), np.zeros(count), np.arange(count) // 3)
     with pytest.raises(ConvergenceError, match="singular"):
         solve_static(plan.model, unheld, plan.stages[0].goal(0).loads, Monitor(), method)
+
+
+def test_scaling_gives_a_unit_diagonal_also_along_askew_freedoms():
+    model = planned(BAR).model
+    count = len(model.mesh.points)
+    turn = np.linalg.qr(np.random.default_rng(0).normal(size=(3, 3)))[0]
+    basis = sparse.block_diag([sparse.csr_array(turn if node % 2 else np.eye(3)) for node in range(count)], "csr")
+    tangent = assemble(model, model.terms, State(np.zeros(model.layout.size)), with_tangent=True).tangent
+    system = System(tangent, Freedoms(basis, np.zeros(3 * count), np.repeat(np.arange(count), 3)))
+    assert system.scale**2 * system.stiffness().diagonal() == pytest.approx(1)

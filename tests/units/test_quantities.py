@@ -1,4 +1,5 @@
 import math
+import sys
 
 import numpy as np
 import pytest
@@ -6,7 +7,7 @@ import pytest
 from fea.errors import InputError
 from fea.units import kinds
 from fea.units.expressions import to_profile
-from fea.units.quantities import UnitSystem, to_si
+from fea.units.quantities import UnitSystem, registry, to_si
 
 
 @pytest.mark.parametrize(
@@ -103,3 +104,18 @@ def test_expressions():
 def test_bad_expressions_are_refused_and_not_run(text):
     with pytest.raises(InputError):
         to_profile(text, kinds.PRESSURE)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="XDG_CACHE_HOME is Linux's")
+def test_units_work_with_a_cache_that_is_new_old_cut_off_or_no_folder(tmp_path, monkeypatch):
+    def psi():
+        return registry.__wrapped__().Quantity(1, "psi").m_as("Pa")
+
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    found, files = [psi(), psi()], list(tmp_path.rglob("*.pickle"))
+    assert files
+    for each in files:
+        each.write_bytes(each.read_bytes()[:100])
+    found.append(psi())
+    monkeypatch.setenv("XDG_CACHE_HOME", str(files[0]))
+    assert [*found, psi()] == pytest.approx([6894.757293] * 4)
