@@ -27,7 +27,7 @@ STRETCH = np.linspace(1, 4, 25)
 
 @pytest.fixture
 def fitted(tmp_path, monkeypatch):
-    monkeypatch.setattr("fea.postprocess.fit_plots.png", lambda figure: b"")
+    monkeypatch.setattr("fea.postprocess.fit_plots.as_png", lambda figure: b"")
 
     def fit(law, terms=None, young=None, **curves):
         """Each curve is a heading and its columns."""

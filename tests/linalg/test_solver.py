@@ -26,10 +26,12 @@ def assert_iterative_agrees(plan, name):
     np.testing.assert_allclose(ours, exact, atol=1e-6 * np.abs(exact).max())
 
 
+@pytest.mark.parametrize("has_multigrid", [False, True])
 @pytest.mark.parametrize("setting", ["mesh.formulation=displacement", "materials.rubber.elastic.poisson=0.5"])
-def test_iterations_stay_level_as_the_mesh_is_refined(setting):
+def test_iterations_stay_level_as_the_mesh_is_refined(monkeypatch, setting, has_multigrid):
+    monkeypatch.setattr(direct, "most_factored", lambda dim: 0 if has_multigrid else np.inf)
     efforts = [solved(planned(ISOLATOR, setting, f"mesh.size={size} mm"), "iterative")[1] for size in (16, 11, 7.5)]
-    assert all("two levels" in effort.method for effort in efforts)
+    assert all("two levels" in effort.method and ("multigrid" in effort.method) == has_multigrid for effort in efforts)
     assert efforts[-1].iterations <= 1.2 * efforts[0].iterations < 80
 
 
