@@ -11,7 +11,7 @@ from fea.results.history import History
 
 _MOST_REGIONS = 12
 _CORNERS_OF_QUAD = [(0, 4, 7), (1, 5, 4), (2, 6, 5), (3, 7, 6)]
-_SIMPLICES = {
+_SIMPLICES: dict[str, Sequence[tuple[int, ...]]] = {
     "line": [(0, 1)],
     "line3": [(0, 2), (2, 1)],
     "triangle": [(0, 1, 2)],
