@@ -38,4 +38,4 @@ def verify_studies(terminal: Terminal, name: str | None, is_full: bool) -> None:
     )
     terminal.say(f"{agreed} of {len(checks)} checks agree with their references.")
     if missed:
-        terminal.say(f"{missed} miss a measurement or a rough published figure; docs/verification.md says why.")
+        terminal.say(f"{missed} miss a measurement, a rough published figure or an aim; docs/verification.md says why.")
