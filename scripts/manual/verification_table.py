@@ -20,7 +20,8 @@ def lines(checks: list[dict[str, Any]]) -> Iterator[str]:
     yield "# Verification table\n\n<!-- Written by `make manual` from `fea verify`. -->\n"
     yield f"{agreed} of {len(checks)} checks agree with their references."
     if missed:
-        yield f"{missed} miss a measurement, a rough published figure or an aim; [Verification](verification.md) says why."
+        yield f"{missed} miss a measurement, a rough published figure or an aim;"
+        yield "[Verification](verification.md) says why."
     yield "`fea verify NAME` computes one study again."
     for study, rows in groupby(sorted(checks, key=lambda each: each["study"]), lambda each: each["study"]):
         yield f"\n## {study}\n\n| check | computed | reference | unit | difference | allowed | verdict | source |"
