@@ -16,7 +16,7 @@ from fea.geometry.mesher import make_mesh
 from fea.geometry.request import Geometry, Physics, Settings
 from fea.monitor import Monitor
 
-from .process import FEA, judged, measure
+from .process import FEA, ROOT, judged, measure
 
 _FILES = {
     "text-2.2.msh": {"file_format": "gmsh22", "binary": False},
@@ -41,7 +41,7 @@ def benchmark(folder: Path) -> bool:
         seconds = []
         for side in _SIDES:
             meshio.write(folder / name, _cube(side), **options)
-            cost = measure([sys.executable, "-c", _CHILD, name, str(Path(__file__).parents[1])], folder)
+            cost = measure([sys.executable, "-c", _CHILD, name, str(ROOT)], folder)
             cells, took = json.loads(cost.output)
             is_right &= cells == side**3
             seconds.append(took)

@@ -10,6 +10,7 @@ import numpy as np
 from fea.arrays import Floats, in_3d
 from fea.mesh.mesh import Block
 from fea.results.history import History
+from fea.results.stored import has_units
 
 from .canvas import Canvas
 from .facets import outer
@@ -35,7 +36,7 @@ class Scene:
         self.is_layered = mesh.dim == 3 and len(self.names) > 3
         """Supports would hide where its materials lie, and the stress in the stiffest would hide that in the rest."""
         self.rest = in_3d(mesh.points)
-        self.canvas = Canvas(mesh.dim, folder, remark, history.record.get("has_units", True))
+        self.canvas = Canvas(mesh.dim, folder, remark, has_units(history))
 
     @cached_property
     def greatest_stress(self) -> float:

@@ -8,9 +8,8 @@ from typing import Literal
 import numpy as np
 
 from ..arrays import Floats, Ints, Mask
-from ..mesh.cells import sides
 from ..mesh.measure import area_vectors, jacobians
-from ..mesh.mesh import SLOTS, Mesh, Place
+from ..mesh.mesh import SLOTS, Mesh
 from .cells import has_any_of
 
 Role = Literal["bond", "slide", "temperature", "load", "contact"]
@@ -120,11 +119,7 @@ class Features:
     def _facets(self, node: int, cells: Ints) -> tuple[list[_Facet], list[_Facet]]:
         """The outer and the inner ones that have the node. Inside one material, that of a facet is −1."""
         mesh, shared = self.mesh, dict[frozenset[int], list[_Facet]]()
-        ids = [
-            (block.ids[(block.nodes == node).any(axis=1), None] + np.arange(len(sides(block.kind, mesh.dim - 1))))
-            for block in mesh.pieces(mesh.region(cells))
-        ]
-        for whole in mesh.pieces(Place(mesh.dim - 1, np.concatenate([each.ravel() for each in ids]))):
+        for whole in mesh.pieces(mesh.every(mesh.dim - 1, cells)):
             rows, columns = np.nonzero(whole.nodes == node)
             if not len(rows):
                 continue

@@ -43,8 +43,7 @@ class Coarseness:
         """It judges only the end of a step."""
 
     def finish(self, stage: Stage, course: Course, frame: Frame, vibration: Vibration | None) -> Marks | None:
-        case = self.plan.case
-        own = {name: table for name, table in case.tables.outputs.items() if case.step_of(table) is stage.step}
+        own = self.plan.case.outputs_of(stage.step)
         if vibration:
             self._judge_modes({name: each for name, each in own.items() if each.field == "frequency"}, vibration)
             return None

@@ -66,8 +66,7 @@ class Estimator:
                 self._states[is_thermal].append(values.astype(np.float32))
 
     def finish(self, stage: Stage, course: Course, frame: Frame, vibration: Vibration | None) -> None:
-        case = self.plan.case
-        own = {name: table for name, table in case.tables.outputs.items() if case.step_of(table) is stage.step}
+        own = self.plan.case.outputs_of(stage.step)
         if own and vibration:
             self.found |= self._of_vibration(own, vibration)
         elif own:

@@ -45,8 +45,7 @@ def focus_of(plan: Plan, table: OutputTable, frame: Frame, doubts: Floats | floa
         field, reduce = FIELDS["von_mises"], "max" if reduce in ("max", "min") else reduce
     within, nowhere = within_of(mesh, table), np.zeros((0, mesh.dim))
     if table.position and not table.average:
-        spots = Locator(split.mesh, np.flatnonzero(within)).find(np.array(table.position))
-        spot = min(spots, key=lambda each: plan.model.cell_materials[each.cell])
+        spot = probes.spot_at(split, np.array(table.position), within)
         is_used = np.abs(spot.shapes) > 1e-4
         return Focus(field, spot.nodes[is_used], spot.shapes[is_used], True, np.array([table.position]))
     if table.average or reduce in sections.LINEARISED:

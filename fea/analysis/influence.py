@@ -121,7 +121,7 @@ def _to_cells(split: SplitMesh, focus: Focus, pulls: Floats) -> Floats:
     """Share what is asked of each node among the cells whose mean it is."""
     mesh, nodal = split.mesh, np.zeros((len(split.origin), pulls.shape[1]))
     np.add.at(nodal, focus.nodes, pulls)
-    nodal /= np.reshape(sum(np.bincount(block.nodes.ravel(), minlength=len(nodal)) for block in mesh.blocks), (-1, 1))
+    nodal /= mesh.cells_per_node[:, None]
     return np.concatenate([nodal[block.nodes].sum(axis=1) for block in mesh.blocks])
 
 

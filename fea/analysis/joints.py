@@ -31,7 +31,7 @@ def with_joints(case: Case, model: Model, monitor: Monitor) -> Model:
     for name, table in case.tables.ties.items():
         with blame(f"ties.{name}.between"):
             slave, master = _sides(model, table.between, on_corners=False)
-            tie = Tie(slave, model.space, _modulus(model, slave.place, master.place), first(), master)
+            tie = Tie(slave, model.space, model.modulus_at(slave.place, master.place), first(), master)
             if tie.mortar.areas.sum() < 1e-6 * tie.areas.sum():
                 raise InputError("these faces do not lie against each other. Close the gap, or name others.")
         joints[f"ties.{name}"] = tie
@@ -54,13 +54,11 @@ def _contact(model: Model, key: str, table: ContactTable, first: int) -> Contact
             slave = Face(mesh, _outer_face(mesh, table.on), on_corners=True)
         with blame(f"{key}.rigid"):
             opponent = _facing(mesh, slave.place, table.rigid.built())
-        modulus = _modulus(model, slave.place)
+        modulus = model.contact_modulus(slave.place)
     else:
         with blame(f"{key}.between"):
             slave, opponent = _sides(model, table.between, on_corners=True)
-        modulus = _modulus(model, slave.place, opponent.place)
-    if model.flows:  # metal that flows is far softer than its modulus, and Newton's method must weigh gaps accordingly
-        modulus *= 0.03
+        modulus = model.contact_modulus(slave.place, opponent.place)
     return Contact(
         slave, model.space, modulus, first, opponent, table.friction, table.interference, model.is_large_strain
     )
@@ -112,13 +110,13 @@ def _sides(model: Model, between: tuple[Where, ...], on_corners: bool) -> tuple[
         raise InputError(
             "the two sides have faces in common; a plane or box finds those of both bodies. Select each by name."
         )
-    softest = _modulus(model, *places)
+    softest = model.modulus_at(*places)
 
     def rank(face: Face) -> tuple[bool, float, float, int]:
         area = nodal_weights(model.mesh, face.place).sum()
         size = np.quantile(face.sizes, 0.25)
         return (
-            _modulus(model, face.place) > _UNLIKE * softest,
+            model.modulus_at(face.place) > _UNLIKE * softest,
             float(f"{size:.3g}"),
             float(f"{area:.6g}"),
             int(face.place.ids[0]),
@@ -126,10 +124,3 @@ def _sides(model: Model, between: tuple[Where, ...], on_corners: bool) -> tuple[
 
     slave, master = sorted((Face(model.mesh, place, on_corners) for place in places), key=rank)
     return slave, master
-
-
-def _modulus(model: Model, *places: Place) -> float:
-    """About Young's modulus, of the softest material at these faces."""
-    laws = [material.law for material in model.materials.values()]
-    indices = np.unique(model.cell_materials[np.concatenate([place.ids for place in places]) // SLOTS])
-    return 3 * float(min(laws[index].shear_modulus for index in indices.tolist()))

@@ -65,19 +65,18 @@ def record(plan: Plan, outcome: Outcome, time: float, frame: Frame) -> None:
 def read_outputs(
     plan: Plan, stage: Stage, outcome: Outcome, frame: Frame, first: int, extremes: dict[str, float]
 ) -> None:
-    for name, table in plan.case.tables.outputs.items():
-        if plan.case.step_of(table) is stage.step:
-            values = outcome.histories.get(name, [])[first:]
-            if table.over and table.is_summary:
-                try:
-                    with blame(f"outputs.{name}.over", plan.case.name):
-                        series = np.array(outcome.times[first:]), np.array(outcome.traces[name][first:])
-                        value = summed_up(table.over, *series) / table.unit_size
-                except ConvergenceError as error:
-                    outcome.failure = error
-                    continue
-            elif values:
-                value = _EXTREME[table.over]([*values, extremes.get(name, values[-1])]) if table.over else values[-1]
-            else:
-                value = np.asarray(table.in_unit(plan.probes[name](frame))).tolist()
-            outcome.outputs[name] = entry_of(table, value)
+    for name, table in plan.case.outputs_of(stage.step).items():
+        values = outcome.histories.get(name, [])[first:]
+        if table.over and table.is_summary:
+            try:
+                with blame(f"outputs.{name}.over", plan.case.name):
+                    series = np.array(outcome.times[first:]), np.array(outcome.traces[name][first:])
+                    value = summed_up(table.over, *series) / table.unit_size
+            except ConvergenceError as error:
+                outcome.failure = error
+                continue
+        elif values:
+            value = _EXTREME[table.over]([*values, extremes.get(name, values[-1])]) if table.over else values[-1]
+        else:
+            value = np.asarray(table.in_unit(plan.probes[name](frame))).tolist()
+        outcome.outputs[name] = entry_of(table, value)

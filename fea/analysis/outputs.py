@@ -10,7 +10,6 @@ from ..arrays import Floats, Mask
 from ..case.outputs import OutputTable
 from ..case.schema import Case
 from ..errors import InputError, blame
-from ..mesh.locate import Locator
 from ..mesh.measure import nodal_weights
 from ..mesh.mesh import SLOTS, Mesh
 from ..mesh.selectors import EVERYTHING, noun, select, select_cells, select_nodes
@@ -87,8 +86,7 @@ def start_of(split: SplitMesh, table: OutputTable, within: Mask) -> sections.Sta
     points, field = split.mesh.points, table.definition
     if table.position:
         position = np.array(table.position)
-        spots = Locator(split.mesh, np.flatnonzero(within)).find(position)
-        spot = min(spots, key=lambda each: split.model.cell_materials[each.cell])
+        spot = probes.spot_at(split, position, within)
         return lambda frame: (position, int(spot.nodes[spot.shapes.argmax()]))
     nodes = probes.nodes_on(split, select(split.model.mesh, table.on or (EVERYTHING,)), within)
     if len(outer := np.intersect1d(nodes, split.mesh.nodes(split.mesh.boundary))):

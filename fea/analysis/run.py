@@ -26,7 +26,7 @@ from .outcome import Outcome
 from .plan import Plan, plan
 from .search import Answer, search
 from .solve import Watcher, solve
-from .summary import SUMMARY, summary, write_report, write_summary
+from .summary import SUMMARY, finish, summary
 
 _HISTORY = "history"
 
@@ -80,10 +80,7 @@ def _run(case: Case, out: Path, monitor: Monitor, with_report: bool, checkpoint:
         outcome.outputs |= derived_entries(case, outcome.outputs, monitor.warn)
         extras = _extras(planned, outcome) | ({"accuracy": accuracy} if accuracy else {})
         extras |= {"resumed": checkpoint.account} if checkpoint.account else {}
-        write_summary(staging, summary(outcome.outputs, planned.size, monitor) | extras)
-        if with_report:
-            write_report(staging, monitor)
-        return write_summary(staging, summary(outcome.outputs, planned.size, monitor) | extras)
+        return finish(staging, lambda: summary(outcome.outputs, planned.size, monitor) | extras, monitor, with_report)
 
 
 def _search_into(staging: Path, case: Case, monitor: Monitor) -> tuple[Answer, dict[str, Floats]]:

@@ -168,7 +168,7 @@ def _vibrate(
     watcher: Watcher | None,
 ) -> None:
     step, vibration = stage.step, course.vibrate(stage)
-    own = {name: table for name, table in plan.case.tables.outputs.items() if plan.case.step_of(table) is step}
+    own = plan.case.outputs_of(step)
     with monitor.phase("outputs"):
         outcome.outputs |= {name: plan.readings[name](vibration) for name in own}
     outcome.modes += [mode_table(step, vibration)] if vibration.modes else []

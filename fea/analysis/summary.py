@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -42,12 +42,22 @@ def _finite(entry: Mapping[str, Any]) -> dict[str, Any]:
     return {**entry, "value": values if is_curve else values[0], "infinite": True} if None in values else dict(entry)
 
 
-def write_summary(staging: Path, result: Mapping[str, Any]) -> dict[str, Any]:
+def finish(
+    staging: Path, summarise: Callable[[], dict[str, Any]], monitor: Monitor, with_report: bool
+) -> dict[str, Any]:
+    """The report is built from the summary, which then gains the report's time and warnings."""
+    if with_report:
+        _write_summary(staging, summarise())
+        _write_report(staging, monitor)
+    return _write_summary(staging, summarise())
+
+
+def _write_summary(staging: Path, result: Mapping[str, Any]) -> dict[str, Any]:
     (staging / SUMMARY).write_text(json.dumps(result, indent=1, allow_nan=False) + "\n", "utf-8")
     return dict(result)
 
 
-def write_report(staging: Path, monitor: Monitor) -> None:
+def _write_report(staging: Path, monitor: Monitor) -> None:
     """The numbers are worth more than the pictures: an interruption here still leaves the result."""
     with monitor.phase("report"):
         try:

@@ -94,7 +94,7 @@ def _excitation(step: Step, forces: Floats, dim: int) -> Excitation:
 def _respond(goals: Goals, forced: Forced) -> Response:
     case, table = goals.case, goals.step.table
     if table.type == "harmonic":
-        named = [each.frequency for each in case.tables.outputs.values() if case.step_of(each) is goals.step]
+        named = [each.frequency for each in case.outputs_of(goals.step).values()]
         frequencies = np.unique([*table.frequencies, *filter(None, named)])
         return forced.harmonic(2 * np.pi * frequencies, table.method == "direct")
     spectrum, (low, high) = table.spectrum

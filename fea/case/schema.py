@@ -97,6 +97,9 @@ class Case:
     def step_of(self, output: OutputTable) -> Step:
         return next(step for step in self.steps if step.name == (output.step or self.steps[-1].name))
 
+    def outputs_of(self, step: Step) -> dict[str, OutputTable]:
+        return {name: table for name, table in self.tables.outputs.items() if self.step_of(table) is step}
+
     def time_left(self, step: Step, key: str) -> float:
         """For which a load acts, from the start of this step."""
         later = [each for each in self.steps if step.key in each.ages and key in dict(each.loads.values())]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from .law import DEVIATORIC, IDENTITY, SYMMETRIC, VOLUMETRIC, Response, Stimulus, under_pressure
+from .law import IDENTITY, SYMMETRIC, VOLUMETRIC, Response, Stimulus, moduli_of, under_pressure
 
 _VOIGT = [0, 3, 4, 3, 1, 5, 4, 5, 2]
 
@@ -26,12 +26,11 @@ class Anisotropic:
 
     @property
     def shear_modulus(self) -> float:
-        """Voigt's mean."""
-        return float((self.tangent * DEVIATORIC).sum()) / 10
+        return moduli_of(self.tangent)[0]
 
     @property
     def bulk_modulus(self) -> float:
-        return float(IDENTITY @ self.tangent @ IDENTITY) / 9
+        return moduli_of(self.tangent)[1]
 
     def respond(self, stimulus: Stimulus) -> Response:
         strain = stimulus.gradient.reshape(-1, 9) @ SYMMETRIC

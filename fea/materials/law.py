@@ -147,6 +147,12 @@ def young_modulus(law: Law) -> float:
     return 2 * law.shear_modulus * (1 + poisson_ratio(law))
 
 
+def moduli_of(tangent: Floats) -> tuple[float, float]:
+    """The shear and bulk moduli of the nearest isotropic tangent."""
+    bulk = float(IDENTITY @ tangent @ IDENTITY) / 9
+    return (float(np.trace(tangent)) - 3 * bulk) / 10, bulk
+
+
 def is_rubbery(law: Law) -> bool:
     """Whether displacement elements would be noticeably too stiff."""
     return poisson_ratio(law) > 0.45 - 1e-9

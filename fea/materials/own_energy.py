@@ -9,9 +9,9 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError
 from .hyperelastic import DEVIATOR, Hyperelastic
-from .law import Response, Stimulus
+from .law import Response, Stimulus, moduli_of
 from .log_strain import Stretches
-from .own_stress import DIRECTIONS, admitted, differenced, moduli_of
+from .own_stress import DIRECTIONS, admitted, differenced
 
 _TINY = 1e-30
 _STEP = 1e-6

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import FROM_MATRIX, Floats
 from ..errors import InputError
-from .law import IDENTITY, SYMMETRIC, VOLUMETRIC, InadmissibleError, Response, Stimulus, under_pressure
+from .law import SYMMETRIC, VOLUMETRIC, InadmissibleError, Response, Stimulus, moduli_of, under_pressure
 
 DIRECTIONS = (SYMMETRIC[FROM_MATRIX] / np.linalg.norm(SYMMETRIC[FROM_MATRIX], axis=1)[:, None]).reshape(6, 3, 3)
 """An orthonormal basis of the symmetric tensors."""
@@ -40,12 +40,6 @@ def admitted(values: Floats) -> Floats:
     if not (is_finite := np.isfinite(values).reshape(len(values), -1).all(axis=1)).all():
         raise InadmissibleError(int(is_finite.argmin()))
     return values
-
-
-def moduli_of(tangent: Floats) -> tuple[float, float]:
-    """The shear and bulk moduli of the nearest isotropic tangent."""
-    bulk = float(IDENTITY @ tangent @ IDENTITY) / 9
-    return (float(np.trace(tangent)) - 3 * bulk) / 10, bulk
 
 
 @dataclass(frozen=True)

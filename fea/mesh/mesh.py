@@ -82,9 +82,14 @@ class Mesh:
         """The place of these cells; by default, of all."""
         return Place(self.dim, SLOTS * (np.arange(self.cell_count) if cells is None else cells))
 
-    def every(self, dim: int) -> Place:
-        """All sides of all cells; a shared side appears once for each of its cells."""
-        ids = [(block.ids[:, None] + np.arange(len(sides(block.kind, dim)))).ravel() for block in self.blocks]
+    @property
+    def cells_per_node(self) -> Ints:
+        return np.asarray(sum(np.bincount(block.nodes.ravel(), minlength=len(self.points)) for block in self.blocks))
+
+    def every(self, dim: int, cells: Ints | None = None) -> Place:
+        """All sides of these cells, by default of all; a shared side appears once for each of its cells."""
+        blocks = self.blocks if cells is None else self.pieces(self.region(cells))
+        ids = [(block.ids[:, None] + np.arange(len(sides(block.kind, dim)))).ravel() for block in blocks]
         return Place(dim, np.concatenate(ids))
 
     def pieces(self, place: Place) -> list[Block]:

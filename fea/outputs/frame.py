@@ -131,8 +131,10 @@ class Frame:
             own[..., 0] = np.einsum("cnk,cnk->cn", fits[..., 6:12], fits[..., 6:12])
             own[..., 1] = points.weights.mean(axis=1, keepdims=True) * (points.weights.shape[1] / fits.shape[1])
             kernels.add_rows(more, nodes, own.reshape(-1, 2))
-        shares = sum(np.bincount(block.nodes.ravel(), minlength=count) for block in self.split.mesh.blocks)
-        fields = dict(zip(_RECOVERED, np.split(sums / np.reshape(shares, (-1, 1)), ends[:-1], axis=1), strict=True))
+        shares = self.split.mesh.cells_per_node
+        fields: dict[str, Floats] = dict(
+            zip(_RECOVERED, np.split(sums / shares[:, None], ends[:-1], axis=1), strict=True)
+        )
         fields |= {"stress_error": scatter(fields["stress"], more[:, 0] / shares), "volume": more[:, 1:]}
         return fields | {name: fields[name].clip(min=0) for name in ("energy_density", "plastic_strain")}
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats, Ints, Mask, in_3d
 from ..errors import InputError
 from ..heat.problem import HeatState
-from ..mesh.locate import Locator
+from ..mesh.locate import Locator, Spot
 from ..mesh.measure import samples
 from ..mesh.mesh import SLOTS, Place
 from .fields import Field
@@ -31,6 +31,12 @@ def at_points(split: SplitMesh, field: Field, positions: Floats, within: Mask, w
     if field.jumps and shared > len(positions) / 4:
         warn(_two_sides(split, materials[spots[len(spots) // 2].cell]))
     return lambda frame: field.pick(np.array([spot.shapes @ frame.nodal[field.source][spot.nodes] for spot in spots]))
+
+
+def spot_at(split: SplitMesh, position: Floats, within: Mask) -> Spot:
+    """On an interface, in the first material, as `at_points` reads it."""
+    spots = Locator(split.mesh, np.flatnonzero(within)).find(position)
+    return min(spots, key=lambda each: split.model.cell_materials[each.cell])
 
 
 def along_line(probe: Probe, reduce: Reduction) -> Probe:

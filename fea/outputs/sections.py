@@ -7,7 +7,6 @@ import scipy
 
 from ..arrays import Floats, Ints, Mask
 from ..errors import InputError, in_mm
-from ..mesh.cells import sides
 from ..mesh.locate import Locator, Spot
 from ..mesh.measure import area_vectors, jacobians
 from ..mesh.mesh import Mesh, Place
@@ -59,8 +58,7 @@ def line_inwards(split: SplitMesh, start: Floats, node: int, length: float, with
     """Its ends, and the cells of its material. At an edge or a corner it runs midway between the faces."""
     mesh, own = split.mesh, within & (split.model.cell_materials == split.materials[node])
     cells = np.concatenate([block.cells[(block.nodes == node).any(axis=1)] for block in mesh.blocks])
-    ids = [b.ids[:, None] + np.arange(len(sides(b.kind, mesh.dim - 1))) for b in mesh.pieces(mesh.region(cells))]
-    keys, every = mesh.keyed(Place(mesh.dim - 1, np.concatenate([each.ravel() for each in ids])))
+    keys, every = mesh.keyed(mesh.every(mesh.dim - 1, cells))
     normals: list[Floats] = []
     for block in mesh.pieces(Place(mesh.dim - 1, every[(keys[:, None] == keys).sum(axis=1) == 1])):
         vectors = area_vectors(jacobians(mesh.points, block, block.kind.nodes))[block.nodes == node]

@@ -136,6 +136,16 @@ class Model:
     def flows(self) -> bool:
         return any(material.law.flows for material in self.materials.values())
 
+    def modulus_at(self, *faces: Place) -> float:
+        """About Young's modulus, of the softest material there."""
+        laws = [material.law for material in self.materials.values()]
+        indices = np.unique(self.cell_materials[np.concatenate([place.ids for place in faces]) // SLOTS])
+        return 3 * float(min(laws[index].shear_modulus for index in indices.tolist()))
+
+    def contact_modulus(self, *faces: Place) -> float:
+        """Metal that flows is far softer than its modulus, and Newton's method must weigh gaps accordingly."""
+        return self.modulus_at(*faces) * (0.03 if self.flows else 1.0)
+
     @property
     def has_own_code(self) -> bool:
         """A user's law or form may be nonlinear."""

@@ -52,8 +52,7 @@ class Increments:
             nodes = split.cell_nodes(points.chunk.block.cells).ravel()
             fits = points.chunk.rule.to_nodes @ points.by_cell(stress)[..., FROM_MATRIX]
             kernels.add_rows(sums, nodes, np.ascontiguousarray(fits).reshape(len(nodes), -1))
-        shares = sum(np.bincount(block.nodes.ravel(), minlength=len(sums)) for block in split.blocks)
-        return np.asarray(sums / np.reshape(shares, (-1, 1)))
+        return np.asarray(sums / split.cells_per_node[:, None])
 
     def add_geometric(self, motion: Floats, tangent: Tangent) -> None:
         """∫ δH : (H ΔS), for the change ΔS of the second Piola-Kirchhoff stress."""

@@ -46,6 +46,7 @@ class Family(Enum):
 
 
 FORCES = (Family.FORCE, Family.PRESSURE, Family.BODY)
+HEAT_LOADS = (Family.POWER, Family.FLUX, Family.SOURCE, Family.FILM, Family.EMISSIVITY)
 ADDING = (*FORCES, Family.POWER, Family.FLUX, Family.SOURCE)
 """Two values on one thing in one step add up. In other families the later counts."""
 _STRIDES = {

@@ -48,7 +48,7 @@ class Numbering:
 
     def find(self, scope: str, labels: Ints) -> Ints:
         """Their rows, or -1."""
-        keys = self.scopes[scope] * _SCOPE + labels
+        keys = keys_of(self.scopes[scope], labels)
         if not len(self.keys):
             return np.full(labels.shape, -1)
         is_dense = self.keys[-1] - self.keys[0] == len(self.keys) - 1

@@ -22,13 +22,12 @@ from ...materials.thermal import Thermal
 from ...mesh.mesh import SLOTS, Block, Mesh, Place
 from ...units.curves import Curve
 from ...units.expressions import Constant
-from ..reading.actions import Family
+from ..reading.actions import HEAT_LOADS, Family
 from .loading import faces_of
 from .schedules import Course, Stage
 from .structure import Structure
 
 _UNBOUNDED = -np.inf, np.inf
-_LOADS = (Family.POWER, Family.FLUX, Family.SOURCE, Family.FILM, Family.EMISSIVITY)
 _SINKS = {Family.FILM: Family.FILM_SINK, Family.EMISSIVITY: Family.RADIATION_SINK}
 
 
@@ -87,8 +86,8 @@ class Heating:
         self._given = stage.given(Family.HELD_TEMPERATURE, cells.spread(temperatures))
         self._held = cells.node_of[self._given.keys]
         self.problem = Problem(conduction.body, [Held("", "", self._held[self._held >= 0], Constant(0.0))], [])
-        self._courses = {family: stage.load(family) for family in (*_LOADS, *_SINKS.values())}
-        self._patches = {family: list(self._patches_of(family, self._courses[family])) for family in _LOADS}
+        self._courses = {family: stage.load(family) for family in (*HEAT_LOADS, *_SINKS.values())}
+        self._patches = {family: list(self._patches_of(family, self._courses[family])) for family in HEAT_LOADS}
         self.solver = SequenceSolver(cells.mesh.dim)
 
     def check(self) -> None:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Floats, Ints, Sparse, in_3d
+from ...arrays import Floats, Ints, Mask, Sparse, in_3d
 from ...mesh.measure import nodal_weights
 from ...mesh.space import MOTIONS, Space
 from ..reading.actions import DOFS
@@ -48,6 +48,9 @@ class Constraints:
     """`rows @ u + pulls @ (the values of outer) = 0`"""
     pulls: Sparse
 
+    def moves_nothing(self, keys: Ints) -> Mask:
+        return np.asarray(np.diff(self.motions.indptr)[keys] == 0)
+
 
 def constraints_of(
     deck: Deck, cells: Cells, space: Space, axes: tuple[Ints, Floats], bodies: Sequence[RigidSet], held: Ints
@@ -64,8 +67,8 @@ def constraints_of(
         empty = sparse.csr_array((0, motions.shape[1]))
         return Constraints(motions, _picker(held[:0], size), held[:0], empty, empty[:, :0])
     counts = np.cumsum([0, *(len(keys) for keys, _ in equations)])
-    keys = np.concatenate([np.zeros(0, np.int64), *(keys for keys, _ in equations)])
-    whole = sparse.csr_array((np.concatenate([[], *(w for _, w in equations)]), keys, counts), (len(equations), size))
+    keys = np.concatenate([keys for keys, _ in equations])
+    whole = sparse.csr_array((np.concatenate([w for _, w in equations]), keys, counts), (len(equations), size))
     is_steered = np.isin(keys // DOFS, [node for body in bodies for node in body.ports // DOFS])
     extra = np.unique(keys[(cells.node_of[keys // DOFS] < 0) & ~is_steered])
     outer, free = extra[np.isin(extra, held)], extra[~np.isin(extra, held)]

@@ -32,7 +32,7 @@ def lumps_of(
                 raise card.error("this is not supported on nodes with a *TRANSFORM. Use the global axes there.")
             value, picks = _rows(deck, card, group, nodes)
             keys = np.unique(picks.indices[picks.data != 0])
-            is_idle = (np.diff(constraints.motions.indptr)[keys] == 0) & ~np.isin(keys, grounded)
+            is_idle = constraints.moves_nothing(keys) & ~np.isin(keys, grounded)
             is_idle &= keys % DOFS != 2 if all(each.type.kind.dim < 3 for each in geometry.groups) else True
             if (is_idle.any() and card.keyword != "MASS") or constraints.steering[keys].nnz:
                 raise card.error("each end must be on a solid, a rigid body, or a node held at zero. Move or hold it.")

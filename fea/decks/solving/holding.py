@@ -30,7 +30,7 @@ class Holding:
                 f"node {labels[key // DOFS]} is in no element, and is held in another step but not in this one. "
                 "That is not supported; hold it in all steps or in none."
             )
-        is_idle = (np.diff(constraints.motions.indptr)[schedule.keys] == 0) & ~np.isin(schedule.keys, constraints.outer)
+        is_idle = constraints.moves_nothing(schedule.keys) & ~np.isin(schedule.keys, constraints.outer)
         for key in schedule.keys[is_idle & (np.abs(schedule.values) > 0)][:1]:
             raise schedule.entry(key).row.error(
                 f"degree of freedom {key % DOFS + 1} of node {labels[key // DOFS]} moves no element. Take this out."

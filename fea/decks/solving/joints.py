@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...mesh.mesh import SLOTS, Place
+from ...mesh.mesh import Place
 from ...steps.model import Model
 from ...terms.joints.contact import Contact
 from ...terms.joints.mortar import Face
@@ -20,13 +20,14 @@ def joints_of(deck: Deck, cells: Cells, model: Model, warn: Callable[[str], None
     clearances = {(card.word("SLAVE"), card.word("MASTER")): card for card in deck.every("CLEARANCE")}
     for card in (*deck.every("TIE"), *deck.every("CONTACTPAIR")):
         for row, slave, master in pairs_of(cells, card):
-            first, modulus = sum(each.size for each in joints.values()), _modulus(model, slave, master)
+            first = sum(each.size for each in joints.values())
             faces = [Face(model.mesh, place, on_corners=card.keyword != "TIE") for place in (slave, master)]
             name = f"{row.word(0)} on {row.word(1)}" + f" ({len(joints) + 1})" * bool(joints)
             if card.keyword == "TIE":
+                modulus = model.modulus_at(slave, master)
                 joints[f"ties.{name}"] = _tie(row, Tie(faces[0], model.space, modulus, first, faces[1]))
             else:
-                modulus *= 0.03 if model.flows else 1.0  # as for a case: metal that flows is far softer than it says
+                modulus = model.contact_modulus(slave, master)
                 contact = Contact(
                     faces[0], model.space, modulus, first, faces[1], is_large_strain=model.is_large_strain
                 )
@@ -46,12 +47,6 @@ def pairs_of(cells: Cells, card: Card) -> Iterator[tuple[Row, Place, Place]]:
         if np.intersect1d(slave.ids, master.ids).size:
             raise row.error("the two surfaces share faces, and self-contact is not supported. Split the surface.")
         yield row, slave, master
-
-
-def _modulus(model: Model, *places: Place) -> float:
-    laws = [material.law for material in model.materials.values()]
-    indices = np.unique(model.cell_materials[np.concatenate([place.ids for place in places]) // SLOTS])
-    return 3 * float(min(laws[index].shear_modulus for index in indices.tolist()))
 
 
 def _tie(row: Row, tie: Tie) -> Tie:

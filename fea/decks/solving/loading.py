@@ -58,7 +58,7 @@ class Loading:
     def check(self) -> None:
         structure, keys = self.structure, self.courses[Family.FORCE].keys
         constraints, values = structure.constraints, self.stage.schedules[Family.FORCE]
-        is_idle = (np.diff(constraints.motions.indptr)[keys] == 0) & ~np.isin(keys, constraints.outer)
+        is_idle = constraints.moves_nothing(keys) & ~np.isin(keys, constraints.outer)
         for key in np.intersect1d(keys[is_idle], values.keys[values.values != 0])[:1]:
             raise values.entry(key).row.error(
                 f"degree of freedom {key % DOFS + 1} of node {structure.deck.geometry.nodes.labels[key // DOFS]} "

@@ -14,7 +14,7 @@ from ...monitor import Monitor
 from ...steps.model import Model
 from ...steps.restraint import RigidMotions
 from ...terms.joints.link import Status
-from ..reading.actions import DOFS, FORCES, Family
+from ..reading.actions import DOFS, FORCES, HEAT_LOADS, Family
 from ..reading.deck import Deck
 from ..reading.steps import MODAL
 from .conducting import Conduction, Heating
@@ -25,7 +25,6 @@ from .straining import Straining
 from .structure import Structure
 
 _MOVING = ("FREQUENCY", "DYNAMIC", *MODAL)
-_THERMAL = (Family.POWER, Family.FLUX, Family.SOURCE, Family.FILM, Family.EMISSIVITY)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +95,9 @@ def plan_deck(deck: Deck, monitor: Monitor) -> Plan:
 def _check(plan: Plan, stage: Stage, before: Sequence[Stage]) -> None:
     step, structure = stage.step, plan.structure
     for entry in step.entries:
-        is_idle = not step.is_mechanical if entry.family in FORCES else entry.family in _THERMAL and not step.is_thermal
+        is_idle = (
+            not step.is_mechanical if entry.family in FORCES else entry.family in HEAT_LOADS and not step.is_thermal
+        )
         if is_idle or (entry.family is Family.TEMPERATURE and step.is_thermal):
             card = entry.row.card
             structure.monitor.warn(

@@ -39,8 +39,6 @@ _TOTALS = {
     "EVOL": "total volume ",
 }
 _OF_HEAT, _OF_NEITHER = ("RFL", "HFL"), ("NT", "COORD", "EVOL")
-_SECTORS = 180
-"""CalculiX gives the totals of an axisymmetric model for a sector of two degrees."""
 _LINES = 20_000
 _MOST_GAPS = 10
 """For each node."""
@@ -54,8 +52,8 @@ def print_moment(file: TextIO, plan: Plan, moment: Moment) -> None:
         if not (variable in _OF_NEITHER or (step.is_thermal if variable in _OF_HEAT else step.is_mechanical)):
             continue
         labels, values = _at_nodes(plan, nodes, request) if request.is_nodal else _at_points(plan, points, request)
-        if variable in _TOTALS and plan.structure.space.is_ring and not plan.structure.deck.is_abaqus:
-            values = values / _SECTORS
+        if variable in _TOTALS:
+            values = values / _sectors(plan)
         totals = card.word("TOTALS", "NO") if variable in _TOTALS else "NO"
         ending = f"for set {request.name} and time {fortran(moment.time)}\n\n"
         if totals != "ONLY":
@@ -75,8 +73,12 @@ def _turned_back(plan: Plan, nodes: NodeValues, request: Request, values: Floats
     """A total of forces is along the global axes."""
     if request.variable != "RF" or not len(plan.structure.axes[0]):
         return values
-    share = 1 / _SECTORS if plan.structure.space.is_ring and not plan.structure.deck.is_abaqus else 1.0
-    return share * nodes.of("RF", True)[request.rows]
+    return nodes.of("RF", True)[request.rows] / _sectors(plan)
+
+
+def _sectors(plan: Plan) -> int:
+    """CalculiX gives the totals of an axisymmetric model for a sector of two degrees."""
+    return 180 if plan.structure.space.is_ring and not plan.structure.deck.is_abaqus else 1
 
 
 def _at_points(plan: Plan, points: PointValues, request: Request) -> tuple[Ints, Floats]:

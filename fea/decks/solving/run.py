@@ -5,7 +5,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, TextIO
 
-from ...analysis.summary import SUMMARY, summary, write_report, write_summary
+from ...analysis.summary import SUMMARY, finish, summary
 from ...errors import ConvergenceError
 from ...monitor import Monitor
 from ...results import folder, history
@@ -56,10 +56,7 @@ def _run(deck: Deck, out: Path, monitor: Monitor, with_report: bool) -> dict[str
             write_vtu(
                 staging / LAST_STATE, store.split.mesh, store.last, {"material": materials, "element_id": numbers}
             )
-        write_summary(staging, summary(store.outputs, plan.size, monitor) | extras)
-        if with_report:
-            write_report(staging, monitor)
-        return write_summary(staging, summary(store.outputs, plan.size, monitor) | extras)
+        return finish(staging, lambda: summary(store.outputs, plan.size, monitor) | extras, monitor, with_report)
 
 
 def _solve(plan: Plan, store: Store, file: TextIO, monitor: Monitor) -> tuple[list[dict[str, Any]], dict[str, Any]]:
