@@ -8,12 +8,11 @@ from pathlib import Path
 
 import gmsh
 
-from fea.analysis.plan import plan
-from fea.analysis.search import Answer, search
-from fea.analysis.solve import solve
+from fea.accuracy.search import Answer, search
 from fea.case.load import load_case
 from fea.case.schema import Case
 from fea.monitor import Monitor
+from fea.run.loop import solve
 
 from .process import FEA, judged, median_of
 

@@ -6,15 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from fea.analysis.plan import Plan, plan
 from fea.case.files import bundled
 from fea.case.overrides import apply_override
 from fea.case.schema import validate
 from fea.linalg.solver import Method
 from fea.mesh.mesh import Mesh
 from fea.mesh.quality import quality
+from fea.model.converged import ConvergedState
 from fea.monitor import Monitor
-from fea.steps.static import Equilibrium, solve_static
 
 _CANTILEVER = """
 geometry.part = "block"
@@ -73,6 +72,6 @@ MODELS: dict[str, Callable[[float], Plan]] = {
 }
 
 
-def solved(planned: Plan, method: Method, monitor: Monitor) -> Equilibrium:
+def solved(planned: Plan, method: Method, monitor: Monitor) -> ConvergedState:
     goal = planned.stages[0].goal(0)
     return solve_static(planned.model, goal.restraints, goal.loads, monitor, method)

@@ -7,7 +7,7 @@ import numpy as np
 
 from fea.arrays import Floats, Ints
 from fea.mesh.mesh import SLOTS, Mesh, Place
-from fea.steps.model import Model
+from fea.model.model import Model
 
 _TYPES = {"tetra10": "C3D10", "hexahedron": "C3D8", "hexahedron20": "C3D20"}
 

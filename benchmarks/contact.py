@@ -7,7 +7,6 @@ surface-to-surface contact, a penalty that keeps its force within 1% of ours, an
 import json
 from pathlib import Path
 
-from fea.analysis.plan import plan
 from fea.case.load import load_case
 from fea.mesh.selectors import Planes, select_nodes
 from fea.monitor import Monitor

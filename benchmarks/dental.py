@@ -15,7 +15,6 @@ import meshio
 import numpy as np
 from scipy.spatial import KDTree
 
-from fea.analysis.plan import plan
 from fea.case.load import load_case
 from fea.mesh.measure import nodal_weights
 from fea.monitor import Monitor

@@ -9,16 +9,15 @@ from pathlib import Path
 import numba
 import numpy as np
 
-from fea.analysis.plan import plan
 from fea.arrays import Floats
+from fea.assembly.state import State
+from fea.assembly.term import assemble
 from fea.case.load import load_case
 from fea.compiled import dense_kernel, prange, thread_count
 from fea.linalg.half_stored import HalfStored
 from fea.linalg.smoother import Smoother
 from fea.machine import THREAD_VARIABLES
 from fea.monitor import Monitor
-from fea.steps.static import assemble
-from fea.terms.term import State
 
 from .isolator import RUN, write_case
 from .process import judged, measure, phases

@@ -10,7 +10,6 @@ import meshio
 import numpy as np
 from scipy.spatial import KDTree
 
-from fea.analysis.plan import plan
 from fea.arrays import Floats
 from fea.case.load import load_case
 from fea.mesh.measure import nodal_weights

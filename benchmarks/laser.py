@@ -12,12 +12,11 @@ from typing import Any
 import numpy as np
 
 from cases.studies.laser import SHORT_PASS
-from fea.analysis.plan import Plan, plan
-from fea.analysis.verify import outputs_of
 from fea.arrays import Floats
 from fea.case.load import load_case
 from fea.mesh.mesh import SLOTS
 from fea.monitor import Monitor
+from fea.verification import outputs_of
 
 from . import calculix
 from .process import FEA, Cost, judged, measure, median_of

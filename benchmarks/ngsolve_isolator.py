@@ -31,7 +31,7 @@ def _solve(mesh: Any, solver: str) -> tuple[Any, dict[str, float]]:
     young, poisson = (mesh.MaterialCF({"rubber": a, "steel": b}) for a, b in ((6.2e6, 210e9), (0.49, 0.3)))
     shear, lame = young / 2 / (1 + poisson), young * poisson / (1 + poisson) / (1 - 2 * poisson)
     strain = ng.Sym(ng.Grad(trial))
-    stress = 2 * shear * strain + lame * ng.Trace(strain) * ng.Id(3)
+    stress = 2 * shear * strain + lame * ng.TimeHistory(strain) * ng.Id(3)
     stiffness = ng.BilinearForm(space, symmetric=True)
     stiffness += ng.InnerProduct(stress, ng.Grad(test)).Compile() * ng.dx
     is_direct = solver in ("sparsecholesky", "pardiso")

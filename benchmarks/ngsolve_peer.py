@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from fea.analysis.plan import plan
 from fea.arrays import Ints
 from fea.case.load import load_case
 from fea.monitor import Monitor

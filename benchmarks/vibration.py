@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from fea.analysis.plan import plan
 from fea.arrays import Complexes
 from fea.case.load import load_case
 from fea.monitor import Monitor

@@ -35,8 +35,8 @@ def torque(frame: Frame, forces: Floats, nodes: Ints) -> float:
 
 def driving_torque(frame: Frame) -> float:
     """The size of the torque that loads and contacts put on the teeth of a gear, or of a pair's pinion."""
-    split, equilibrium = frame.split, frame.equilibrium
+    split, structure = frame.split, frame.structure
     if "pinion" in split.model.mesh.sets:
-        return abs(torque(frame, equilibrium.joining, nodes_of(split, "pinion")))
+        return abs(torque(frame, structure.joining, nodes_of(split, "pinion")))
     nodes = np.union1d(nodes_of(split, "flanks"), nodes_of(split, "tips"))
-    return abs(torque(frame, equilibrium.loads + equilibrium.joining + equilibrium.reactions, nodes))
+    return abs(torque(frame, structure.loads + structure.joining + structure.reactions, nodes))

@@ -1,6 +1,6 @@
 """The output fields `gear.NAME`."""
 
-from fea.analysis.formula import Formula
+from fea.case.formula import Formula
 from fea.units import kinds
 
 from . import gear_pair_fields as pair

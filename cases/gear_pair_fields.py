@@ -86,13 +86,13 @@ def _line_load(pair: Pair, frame: Frame) -> float:
 
 
 def _share(frame: Frame, nodes: Ints) -> float:
-    return abs(torque(frame, frame.equilibrium.joining, nodes)) / (driving_torque(frame) or math.inf)
+    return abs(torque(frame, frame.structure.joining, nodes)) / (driving_torque(frame) or math.inf)
 
 
 def _turn(frame: Frame, gear: str) -> float:
     """The mean rotation of its seat."""
     model, nodes = frame.split.model, nodes_of(frame.split, f"{gear}_seat")
-    displacements = model.layout.displacements(frame.equilibrium.state.solution)
+    displacements = model.layout.displacements(frame.structure.state.solution)
     arms, moves = (each[nodes] @ np.array([1, 1j]) for each in (model.mesh.points, displacements))
     arms = arms - arms.mean()
     ratio = complex(np.vdot(arms, moves) / np.vdot(arms, arms))

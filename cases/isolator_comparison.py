@@ -2,13 +2,12 @@
 
 import math
 
-from fea.analysis.comparison import Comparison
-from fea.analysis.outcome import Outcome
-from fea.analysis.plan import Plan
+from fea.case.comparison import Comparison
 from fea.geometry.parameters import PART_UNIT
 from fea.materials.law import young_modulus
 from fea.mesh.measure import nodal_weights
 from fea.mesh.mesh import SLOTS
+from fea.outputs.outcome import Outcome
 
 from . import isolator_formulas as formulas
 
@@ -22,11 +21,11 @@ def compare(plan: Plan, outcome: Outcome) -> list[Comparison]:
     model, mesh, part = plan.model, plan.model.mesh, plan.case.source.parameters
     if plan.case.tables.geometry.get("part") != "isolator" or mesh.dim != 3:
         return [Comparison("Isolator formulas", "", note='They need the part "isolator", in 3D.')]
-    equilibrium, top = outcome.required().equilibrium, nodal_weights(mesh, mesh.sets["top"])
-    displacements = 1e3 * model.layout.displacements(equilibrium.state.solution)
+    structure, top = outcome.required().structure, nodal_weights(mesh, mesh.sets["top"])
+    displacements = 1e3 * model.layout.displacements(structure.state.solution)
     settlement = -float(top @ displacements[:, 2] / top.sum())
-    load = float(equilibrium.reactions[mesh.nodes(mesh.sets["base"]), 2].sum())
-    if not (load > 1e-6 * abs(equilibrium.reactions).sum() and settlement > 0):
+    load = float(structure.reactions[mesh.nodes(mesh.sets["base"]), 2].sum())
+    if not (load > 1e-6 * abs(structure.reactions).sum() and settlement > 0):
         return [Comparison("Isolator formulas", "", note="They need a load that presses the top towards the base.")]
     law = list(model.materials.values())[model.cell_materials[mesh.sets["rubber"].ids[0] // SLOTS]].law
     young = 1e-6 * young_modulus(law)

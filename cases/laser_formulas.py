@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from fea.analysis.comparison import Comparison
-from fea.analysis.formula import Formula
-from fea.analysis.outcome import Outcome
-from fea.analysis.plan import Plan
+from fea.case.comparison import Comparison
+from fea.case.formula import Formula
 from fea.case.heat_loads import SpotTable
 from fea.case.outputs import OutputTable
 from fea.case.schema import Case
 from fea.errors import InputError
 from fea.monitor import Monitor
 from fea.outputs.frame import SplitMesh
+from fea.outputs.outcome import Outcome
 from fea.outputs.probes import Probe
 from fea.units import kinds
 

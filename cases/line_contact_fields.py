@@ -6,20 +6,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fea.analysis.formula import Formula
-from fea.analysis.loads import load_of
 from fea.arrays import Floats
+from fea.case.formula import Formula
 from fea.case.outputs import OutputTable
 from fea.case.schema import Case
+from fea.case.translation.loads import load_of
 from fea.errors import InputError
 from fea.geometry.parameters import PART_UNIT
 from fea.life.validity import Range
 from fea.life.wear import WormWear
 from fea.materials.law import poisson_ratio, young_modulus
 from fea.mesh.mesh import SLOTS
+from fea.model.output_fields import FIELDS
 from fea.monitor import Monitor
 from fea.outputs import probes
-from fea.outputs.fields import FIELDS
 from fea.outputs.frame import Frame, SplitMesh
 from fea.units import kinds
 
@@ -139,14 +139,14 @@ def _speed_limit(case: Case, split: SplitMesh, table: OutputTable, monitor: Moni
     reading, mesh = _Reading(case, split, table, monitor), split.model.mesh
     (contact, hertz_load), depth, given = _cam(reading), reading.size("depth"), table.given
     reading.warn(_NEAR.warnings(reading.line_load / hertz_load))
-    if split.model.flows:
+    if split.model.is_plastic:
         raise InputError("this field reads an elastic model, and has its yield stress given. Take out `plastic`.")
     stored, copies = probes.energy(FIELDS["energy"], mesh.region()), _HALVES * _whole(table, "cams")
     greatest = probes.extreme(split, FIELDS["von_mises"], mesh.region(), "max", np.ones(mesh.cell_count, bool))
     face = mesh.nodes(mesh.sets["upper_face"])
 
     def probe(frame: Frame) -> Floats:
-        line_load = _HALVES * float(frame.equilibrium.joining[face, 1].sum()) / case.space.thickness
+        line_load = _HALVES * float(frame.structure.joining[face, 1].sum()) / case.space.thickness
         if line_load <= 1e-9 * hertz_load:  # with no load, the model has nothing to add to the formula
             energy = contact.energy(hertz_load, depth) * case.space.thickness / _HALVES
         else:

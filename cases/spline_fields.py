@@ -10,8 +10,8 @@ from fea.errors import InputError
 from fea.geometry.gear_keys import SplineKeys
 from fea.geometry.parameters import PART_UNIT
 from fea.mesh.selectors import select
+from fea.model.output_fields import FIELDS
 from fea.monitor import Monitor
-from fea.outputs.fields import FIELDS
 from fea.outputs.frame import SplitMesh
 from fea.outputs.probes import Probe, extreme
 
@@ -25,7 +25,7 @@ def shaft_torque(case: Case, split: SplitMesh, table: OutputTable, monitor: Moni
     if case.space.dim != 3:
         raise InputError('torsion warps the section, so this field needs space = "3d".')
     nodes, copies = nodes_of(split, "back"), max(keys.teeth / (keys.sector or keys.teeth), 1)
-    return lambda frame: np.asarray(copies * abs(torque(frame, frame.equilibrium.reactions, nodes)))
+    return lambda frame: np.asarray(copies * abs(torque(frame, frame.structure.reactions, nodes)))
 
 
 def nominal_shear(case: Case, split: SplitMesh, table: OutputTable, monitor: Monitor) -> Probe:

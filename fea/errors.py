@@ -24,8 +24,30 @@ class InputError(FeaError, ValueError):
     """The case cannot be solved as written."""
 
 
+class WholeNumberError(InputError):
+    """A key that takes a whole number has something else."""
+
+
 class ConvergenceError(FeaError):
     """The equations were not solved to their tolerance."""
+
+
+class SingularError(ConvergenceError):
+    """A matrix is singular, or too ill-conditioned to trust."""
+
+
+class IncrementError(ArithmeticError):
+    """An increment failed, and a shorter one may not. Its type tells why."""
+
+    time = 0.0
+    """The time at which it began, once no shorter one is left to try."""
+
+
+class InadmissibleStateError(IncrementError):
+    """A term has no value in this state, as where a cell is turned inside out. A shorter correction may avoid it."""
+
+    def __init__(self, position: Iterable[float]) -> None:
+        self.position = position
 
 
 @contextmanager

@@ -1,20 +1,38 @@
 """Solve a user's own scikit-fem forms in time, with the engine's stepping and checks."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.sparse.linalg import splu
+from scipy import sparse
 
-from .arrays import Floats, Ints, Sparse
-from .errors import ConvergenceError, InputError
-from .terms.pace import Pace, Trace, step_error
+from . import backend
+from .arrays import Floats, Sparse
+from .assembly.assembler import Assembler
+from .assembly.matrices import Matrix, SparseMatrix
+from .assembly.rates import MOTION, RateCoefficients, TimeHistory
+from .assembly.state import State
+from .assembly.term import Term
+from .dofs.constraints import Constraints
+from .dofs.field import Field
+from .dofs.kinematics import PrescribedValues
+from .errors import ConvergenceError, IncrementError, InputError
+from .linalg.sequence import SequenceSolver
+from .model.converged import ConvergedState
+from .model.increment_rules import IncrementRules
+from .model.model import Model
+from .solvers.backward_euler import backward_euler
+from .solvers.increments import Attempt, IncrementController, IncrementState, Interval
+from .solvers.linear import ScalarSolver
+from .solvers.newton import Newton, NewtonControls
+from .solvers.tr_bdf2 import TRBDF2
+from .terms.inertia import RateForces
 
 __all__ = ["march"]
 
-_BALANCE = 1e-9
-"""The residual that is allowed, as a share of the sizes of its two parts."""
+_UNKNOWN = "u"
+_CONTROLS = NewtonControls(1e-9, (0.5 ** np.arange(20)).tolist(), is_monotone=True, iterations=30)
 
 
 def march(
@@ -36,66 +54,64 @@ def march(
     """
     if not len(times) or not (np.diff([0, *times]) > 0).all():
         raise InputError("the times must be above zero, and rise. Sort them.", "times")
-    free = np.setdiff1d(np.arange(basis.N), np.asarray(held, int))
-    problem = _Problem(basis, capacity.assemble(basis).tocsr(), residual, tangent, free)
+    model = Model(
+        Field(_UNKNOWN, (basis.N,)), [_Forms(basis, sparse.csr_array(capacity.assemble(basis)), residual, tangent)]
+    )
     values = np.zeros(basis.N) if start is None else np.array(start, float)
-    trace, time, found = Trace(values, 0 * values, values), 0.0, list[Floats]()
-    size, reach = 1e-9 * times[0], float(np.abs(values).max())
-    for end in times:
-        while time < end:
-            step = min(size, end - time)
-            taken = problem.step(trace, time, step)
-            now = max(reach, float(np.abs(taken[0].value).max())) if taken else reach
-            excess = taken[1] / (tolerance * now + 1e-300) if taken else np.inf
-            if taken and (excess <= 1 or time < 1e-4 * times[0]):  # a sudden start has no smooth rate to judge by
-                trace, reach, time = taken[0], now, end if step == end - time else time + step
-                size = max(size * (step < size), step * min(2.0, max(0.9 * (excess + 1e-9) ** (-1 / 3), 1.0)))
-            elif (size := step * max(0.2, 0.8 * excess ** (-1 / 3))) < 1e-14 * end:
-                raise ConvergenceError(
-                    f"stopped at time {time:.4g}. Check that the tangent is the residual's derivative."
+    state = ConvergedState.unloaded(State(model.dofs, values, {MOTION: TimeHistory.steady(values)}))
+    constraints, storing = (
+        Constraints.holding(np.isin(np.arange(basis.N), held)),
+        RateForces.of(model.terms, state.state),
+    )
+    linear, reach, found = ScalarSolver(SequenceSolver(2)), float(np.abs(values).max()), list[Floats]()
+
+    def solve(start: ConvergedState, time: float, rates: RateCoefficients, *loads: Term) -> ConvergedState:
+        guess = start.state.solution + rates.time_step * start.rate(_UNKNOWN)
+        newton = Newton(model, [storing], PrescribedValues(constraints, guess), linear, _CONTROLS)
+        return newton.converged(newton.solve(replace(start.committed, rates=rates, time=time)), None)
+
+    def attempt(interval: Interval) -> Attempt[ConvergedState]:
+        if not interval.start:
+            return Attempt(solve(state, interval.end, backward_euler(interval.size)))
+        end, error = TRBDF2(solve).step(state, interval)
+        excess = error / (tolerance * max(reach, float(np.abs(end.state.solution).max())) + 1e-300)
+        # A sudden start has no smooth rate to judge by.
+        return Attempt(end, error=min(excess, 0.9**3) if interval.start < 1e-4 * times[0] else excess)
+
+    progress = IncrementState(1e-9 * times[0])
+    try:
+        with backend.using("reference"):
+            for end in times:
+                rules = IncrementRules(
+                    progress.size, shortest=1e-14 * end, least=1e-14 * end, safety=0.9, is_smooth=True, spread=2
                 )
-        found.append(trace.value)
+                for state in IncrementController(rules, end, progress).run(attempt):
+                    reach = max(reach, float(np.abs(state.state.solution).max()))
+                found.append(state.state.solution)
+    except IncrementError as error:
+        raise ConvergenceError(
+            f"stopped at time {error.time:.4g}. Check that the tangent is the residual's derivative."
+        ) from None
     return np.array(found)
 
 
-@dataclass(frozen=True)
-class _Problem:
+@dataclass(frozen=True, eq=False)
+class _Forms(Term):
     basis: Any
     capacity: Sparse
     residual: Any
     tangent: Any
-    free: Ints
+    name: str = "forms"
 
-    def step(self, old: Trace, time: float, step: float) -> tuple[Trace, float] | None:
-        """The state after it, and its error. The first is by backward Euler, which needs no rate to start from."""
-        if not time:
-            return (only, 0.0) if (only := self._stage(old, step, Pace.backward_euler(step))) else None
-        first, second = Pace.tr_bdf2(step)
-        between = self._stage(old, time + first.elapsed, first)
-        if not between or not (end := self._stage(between, time + step, second)):
-            return None
-        return end, float(np.abs(step_error(step, old.rate, between.rate, end.rate)).max())
+    def add(self, state: State, assembler: Assembler) -> None:
+        fields = {"u": self.basis.interpolate(state.solution), "t": state.time}
+        residual = self.residual.assemble(self.basis, **fields)
+        assembler.internal[_UNKNOWN] += residual
+        assembler.turnover += float(np.abs(residual).sum())
+        if assembler.tangent:
+            assembler.tangent.add(
+                _UNKNOWN, _UNKNOWN, lambda: sparse.csr_array(self.tangent.assemble(self.basis, **fields))
+            )
 
-    def _stage(self, old: Trace, time: float, pace: Pace) -> Trace | None:
-        """Newton's method, which backs off from a residual that grows."""
-        values, change, before = old.value + pace.elapsed * old.rate, 0 * old.value, np.inf
-        for _ in range(60):
-            trace, fields = pace.trace(old, values), {"u": self.basis.interpolate(values), "t": time}
-            stored, own = self.capacity @ trace.rate, self.residual.assemble(self.basis, **fields)
-            left = (stored + own)[self.free]
-            if not np.linalg.norm(left) < before:
-                change /= 2
-                values = values + change
-                continue
-            matrix = (pace.gain * self.capacity + self.tangent.assemble(self.basis, **fields)).tocsr()
-            noise = 1e-14 * np.linalg.norm(abs(matrix) @ np.abs(values))
-            if (before := float(np.linalg.norm(left))) <= _BALANCE * (
-                np.linalg.norm(stored) + np.linalg.norm(own)
-            ) + noise:
-                return trace
-            try:
-                change[self.free] = splu(matrix[self.free][:, self.free].tocsc()).solve(left)
-            except RuntimeError:  # singular
-                return None
-            values = values - change
-        return None
+    def damping(self, state: State) -> list[Matrix]:
+        return [SparseMatrix(self.capacity)]

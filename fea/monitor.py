@@ -8,6 +8,18 @@ from dataclasses import dataclass, field
 from .compiling import COMPILING
 
 
+@dataclass(frozen=True)
+class Effort:
+    """What the linear solves of an increment took."""
+
+    method: str = "none needed"
+    iterations: int = 0
+
+
+class CoarseMeshWarning(str):
+    """A warning about a mesh's size, which no longer holds once that mesh is refined."""
+
+
 @dataclass
 class Monitor:
     """Collects warnings and the time of each phase, and passes progress to a callback.

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fea.arrays import Floats
-from fea.outputs.fields import ALIASES
+from fea.model.output_fields import ALIASES
 from fea.results import stored
 from fea.results.history import History
 from fea.units import kinds

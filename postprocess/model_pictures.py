@@ -7,7 +7,7 @@ import pyvista as pv
 
 from fea.arrays import Floats
 from fea.mesh.mesh import Mesh
-from fea.results.history import Mark
+from fea.model.marks import Mark
 
 from .facets import outer, points_and_normals
 from .grids import edges_of, surface_of

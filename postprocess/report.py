@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from fea.analysis.summary import read_summary
 from fea.monitor import Monitor
 from fea.results import wording
 from fea.results.folder import REPORT, write_atomically
 from fea.results.history import reading
 from fea.results.stored import curves_of
+from fea.results.summary import read_summary
 
 from . import render
 from .life_plots import sn_plots

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from fea.arrays import Floats
-from fea.outputs.fields import FIELDS
+from fea.model.output_fields import FIELDS
 
 from .close_ups import Window
 from .grids import surface_of

@@ -1,10 +1,9 @@
 """Small plane cases for the tests of error bars, and ways to run them."""
 
-from fea.analysis.coarseness import Coarseness
-from fea.analysis.plan import plan
-from fea.analysis.search import search
-from fea.analysis.solve import solve
+from fea.accuracy.coarseness import Coarseness
+from fea.accuracy.search import search
 from fea.monitor import Monitor
+from fea.run.loop import solve
 from support import ROOT, case_of
 
 _STEEL = """

@@ -12,7 +12,6 @@ import pytest
 
 from benchmarks.conformance.tables import read_tables
 from fea.decks.reading.deck import read_deck
-from fea.decks.solving.run import run_deck
 from fea.monitor import Monitor
 
 needs_ccx = pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX is not installed")

@@ -10,13 +10,12 @@ from pathlib import Path
 
 import pytest
 
-from fea.analysis.model import mesh_of
-from fea.analysis.plan import plan
-from fea.analysis.solve import solve
 from fea.case.overrides import apply_override
 from fea.case.schema import validate
+from fea.case.translation.model import mesh_of
 from fea.mesh.measure import nodal_weights
 from fea.monitor import Monitor
+from fea.run.loop import solve
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"

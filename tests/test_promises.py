@@ -9,7 +9,7 @@ import pytest
 import surface
 from fea import Result
 from fea.cases import isolator_formulas
-from fea.outputs.fields import ALIASES, FIELDS
+from fea.model.output_fields import ALIASES, FIELDS
 from fea.results.folder import FORMAT
 from fea.results.history import reading
 from fea.units import kinds

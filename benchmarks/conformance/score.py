@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fea.decks.reading.deck import Deck, read_deck
-from fea.decks.solving.run import run_deck
 from fea.errors import ConvergenceError, FeaError, InputError
 from fea.monitor import Monitor
 

@@ -1,6 +1,6 @@
 """A row whose tolerance is a share of its reference."""
 
-from fea.analysis.verify import Check
+from fea.verification import Check
 
 
 def near(

@@ -9,13 +9,13 @@ from functools import partial
 
 import numpy as np
 
-from fea.analysis.verify import Check
 from fea.arrays import Floats
 from fea.materials.linear_elastic import LinearElastic
 from fea.mesh.cells import CellKind
 from fea.mesh.measure import samples
 from fea.mesh.space import Space
 from fea.terms.loads import DeadLoad, spread
+from fea.verification import Check
 
 from .specimens import elements, filled, grid, held_at, warped
 

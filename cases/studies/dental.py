@@ -7,7 +7,7 @@ its ranking is checked, and its figures are shown beside ours.
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
 
-from fea.analysis.verify import Check, outputs_of
+from fea.verification import Check, outputs_of
 
 from .checks import near
 

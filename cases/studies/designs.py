@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from fea.analysis.verify import Check, outcome_of, outputs_of
 from fea.case.files import bundled
 from fea.design.cluster import Resources
 from fea.design.points import Family
 from fea.design.sweep import Sampling, sweep
 from fea.errors import ConvergenceError
 from fea.monitor import Monitor
+from fea.verification import Check, outcome_of, outputs_of
 
 from .. import isolator_formulas as formulas
 

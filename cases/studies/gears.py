@@ -7,14 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.optimize import brentq
 
-from fea.analysis.plan import plan
-from fea.analysis.verify import Check, outcome_of, outputs_of
 from fea.case.files import bundled
 from fea.case.load import load_case
 from fea.geometry.gear_keys import GearKeys, PairKeys
 from fea.mesh.measure import centroid, nodal_weights
 from fea.mesh.mesh import Mesh
 from fea.monitor import Monitor
+from fea.verification import Check, outcome_of, outputs_of
 
 from ..gear_formulas import iso_section
 from .checks import near

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.integrate import quad
 from scipy.special import k0e
 
-from fea.analysis.verify import Check, outcome_of, outputs_of
+from fea.verification import Check, outcome_of, outputs_of
 
 from .checks import near
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fea.analysis.verify import Check, outcome_of
+from fea.verification import Check, outcome_of
 
 from .checks import near
 

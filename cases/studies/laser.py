@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fea.analysis.outcome import Outcome
-from fea.analysis.verify import Check, outcome_of, outputs_of
+from fea.outputs.outcome import Outcome
+from fea.verification import Check, outcome_of, outputs_of
 
 from .checks import near
 

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import stats
 
-from fea.analysis.verify import Check, outputs_of
 from fea.life.burnishing import Burnishing
 from fea.life.counting import count_cycles
 from fea.life.load_synthesis import MarkovMatrix
@@ -18,6 +17,7 @@ from fea.life.residual_stress import MeanIntegral, weighted_mean
 from fea.life.sn_curve import SNCurve
 from fea.life.sn_fit import extrapolate_endurance_limit, fit_basquin
 from fea.life.wear import Archard
+from fea.verification import Check, outputs_of
 
 from .checks import near
 

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from fea.analysis.verify import Check, outcome_of
 from fea.life.wear import WormWear
+from fea.verification import Check, outcome_of
 
 from .checks import near
 from .hertz import depth_of_greatest

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fea.analysis.verify import Check, outcome_of, outputs_of
+from fea.verification import Check, outcome_of, outputs_of
 
 from ..mount_formulas import HydroMount
 from .checks import near

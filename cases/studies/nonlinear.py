@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from fea.analysis.verify import Check, outcome_of, outputs_of
+from fea.verification import Check, outcome_of, outputs_of
 
 from ..isolator_formulas import large_strain_load
 from .checks import near

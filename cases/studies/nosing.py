@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fea.analysis.verify import Check, outcome_of
+from fea.verification import Check, outcome_of
 
 from .checks import near
 

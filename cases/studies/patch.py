@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fea.analysis.verify import Check
 from fea.arrays import Floats
 from fea.materials.linear_elastic import LinearElastic
 from fea.mesh.cells import CellKind
 from fea.mesh.space import Space
+from fea.verification import Check
 
 from .specimens import elements, filled, grid, held_at, warped
 

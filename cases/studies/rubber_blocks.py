@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from fea.analysis.verify import Check, outputs_of
+from fea.verification import Check, outputs_of
 
 from .. import isolator_formulas as formulas
 from .checks import near

@@ -6,16 +6,16 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fea.arrays import Floats, Profile
+from fea.assembly.term import Term
+from fea.dofs.supports import PrescribedDisplacement
+from fea.elements.material import Material
 from fea.materials.law import Law
 from fea.mesh.cells import KINDS, CellKind
 from fea.mesh.mesh import Mesh
 from fea.mesh.space import Space
+from fea.model.model import Model
 from fea.monitor import Monitor
 from fea.outputs.frame import Frame, SplitMesh
-from fea.steps.model import Material, Model
-from fea.steps.static import solve_static
-from fea.steps.supports import Hold, freedoms
-from fea.terms.term import Term
 
 
 def elements() -> Iterator[tuple[CellKind, Space]]:
@@ -53,7 +53,9 @@ def held_at(model: Model, exact: Profile, loads: Sequence[Term] = ()) -> Frame:
     """Solve with the exact displacement on the boundary."""
     mesh = model.mesh
     nodes = mesh.nodes(mesh.boundary)
-    holds = [Hold("exact", nodes, axis, exact(mesh.points[nodes]) @ axis) for axis in np.eye(mesh.dim)]
+    holds = [
+        PrescribedDisplacement("exact", nodes, axis, exact(mesh.points[nodes]) @ axis) for axis in np.eye(mesh.dim)
+    ]
     return Frame(SplitMesh.of(model), solve_static(model, freedoms(mesh, model.space, holds), loads, Monitor()))
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from scipy.integrate import dblquad
 
-from fea.analysis.verify import Check, outputs_of
+from fea.verification import Check, outputs_of
 
 from .checks import near
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.linalg import eigh
 
-from fea.analysis.verify import Check, outcome_of, outputs_of
 from fea.arrays import Floats
+from fea.verification import Check, outcome_of, outputs_of
 
 from .. import mount_formulas as formulas
 from ..isolator_formulas import transmissibility

@@ -10,10 +10,9 @@ import numpy as np
 from ..arrays import Floats, Ints, Mask
 from ..mesh.measure import area_vectors, jacobians
 from ..mesh.mesh import SLOTS, Mesh
+from ..model.step import Role
 from .cells import has_any_of
 
-Role = Literal["bond", "slide", "temperature", "load", "contact"]
-"""A bond holds every direction; a face that slides acts as a mirror."""
 _SHARP = math.radians(50)
 """The facets of a round face meet at less than this."""
 _FIXES = {

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..assembly import kernels
-from ..heat.body import gradients_over
+from ..elements.conduction import gradients_over
 from ..mesh.cells import CellKind
 from ..mesh.edges import WAYS, ways_of
 from ..mesh.mesh import Block, Mesh

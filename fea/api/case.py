@@ -7,17 +7,22 @@ import warnings
 import weakref
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pint
 
+from ..backend import using
 from ..case import schema
+from ..case.accuracy import read_accuracy
 from ..case.files import find_case, read_document
 from ..case.overrides import slot_at
 from ..errors import ConvergenceError, InputError, blame, suggest
 from ..monitor import Monitor
 from .result import Result
+
+if TYPE_CHECKING:
+    from ..source import Source
 
 
 class Case:
@@ -32,38 +37,56 @@ class Case:
             raise TypeError("Case() takes the tables of a case, as a dict. For a file or a name, use Case.load().")
         self._tables: dict[str, Any] = _as_toml(tables)
         self._folder, self._name = Path(folder).resolve(), name
+        self._is_deck = False
 
     @classmethod
     def load(cls, source: str | os.PathLike[str]) -> "Case":
-        """From a case file, or the name of a bundled case."""
+        """From a case file, the name of a bundled case, or a deck. The only key of a deck is `accuracy`."""
+        if is_deck(os.fspath(source)):
+            from ..decks.reading.deck import read_deck
+
+            deck = cls({}, Path(source).parent, read_deck(Path(source), lambda _: None).name)
+            deck._is_deck = True
+            return deck
         path = find_case(os.fspath(source))
         return cls(read_document(path), path.parent, path.name)
 
     def copy(self) -> "Case":
         """A case that can be changed apart from this one."""
-        return type(self)(self._tables, self._folder, self._name)
+        twin = type(self)(self._tables, self._folder, self._name)
+        twin._is_deck = self._is_deck
+        return twin
 
     def check(self) -> dict[str, int]:
         """Validate and mesh it, and solve nothing. Gives the numbers of `nodes`, `cells` and `unknowns`."""
-        from ..analysis.plan import plan
+        from ..run.loop import check
 
         monitor = Monitor()
-        size = plan(self._validated(), monitor).size
+        size = check(self._source(monitor), monitor)
         _pass_on(monitor)
         return size
 
-    def run(self, out: str | os.PathLike[str] | None = None, *, report: bool = False) -> Result:
+    def run(
+        self,
+        out: str | os.PathLike[str] | None = None,
+        *,
+        report: bool = False,
+        resume: bool = False,
+        backend: str = "fast",
+    ) -> Result:
         """Solve it into the folder `out`; without one, into a temporary folder that lasts as long as the result.
 
         With `report`, the folder gets report.html. If a step does not converge, this raises `ConvergenceError`, and
-        `out` holds the increments that did.
+        `out` holds the increments that did. `resume` and `backend` are as the flags of `fea run`.
         """
-        case, monitor = self._validated(), Monitor()
-        from ..analysis.run import run
+        monitor = Monitor()
+        source = self._source(monitor)
+        from ..run.folder import run
 
         holder = _Scratch() if out is None else None
         folder = holder.path / "result" if holder else Path(out or ".")
-        summary = run(case, folder, monitor, report)
+        with using(backend):
+            summary = run(source, folder, monitor, report, resume)
         _pass_on(monitor)
         if summary["status"] == "not_converged":
             raise ConvergenceError(summary["message"])
@@ -76,6 +99,8 @@ class Case:
         return node[slot]
 
     def __setitem__(self, path: str, value: object) -> None:
+        if self._is_deck and path != "accuracy":
+            raise InputError("a deck has no keys to set. Edit the deck, or use its mesh in a case.", path, self._name)
         with blame(file=self._name):
             node, slot = slot_at(self._tables, path, path)
         node[slot] = _as_toml(value)
@@ -100,8 +125,17 @@ class Case:
                 raise InputError(f'"{slot}" is not set. {suggest(slot, node)}')
         return node, slot
 
-    def _validated(self) -> schema.Case:
-        return schema.validate(_as_toml(self._tables), self._name, self._folder)
+    def _source(self, monitor: Monitor) -> "Source":
+        if self._is_deck:
+            from ..decks.source import DeckSource
+
+            with blame("accuracy", self._name):
+                accuracy = read_accuracy(self._tables.get("accuracy", False))
+            return DeckSource(self._folder / self._name, monitor, accuracy)
+        case = schema.validate(_as_toml(self._tables), self._name, self._folder)
+        from ..case.source import CaseSource
+
+        return CaseSource(case)
 
 
 class _Scratch:

@@ -10,14 +10,14 @@ import numpy as np
 import pint
 
 from .. import plugins
-from ..analysis.summary import read_summary
 from ..arrays import Floats, in_3d
 from ..errors import InputError
-from ..outputs.fields import ALIASES, FIELDS
+from ..model.output_fields import ALIASES, FIELDS
 from ..results import stored
 from ..results.folder import require_result
 from ..results.history import HISTORY, History, reading
 from ..results.stored import Frame
+from ..results.summary import read_summary
 from ..results.wording import endless
 from ..units.quantities import parse_unit
 

@@ -9,6 +9,7 @@ from ..errors import InputError
 from ..mesh.space import MOTIONS
 from ..units import kinds
 from ..units.expressions import Constant, Schedule, Timetable, varies_in_space
+from .axes import AxesTable
 from .curves import scheduled, scheduled_vector
 from .heat_loads import FilmTable, RadiationTable, SpotTable, share
 from .residual import ResidualTable
@@ -63,6 +64,7 @@ class SupportTable(Action):
     rigid: bool = False
     rotation: Annotated[dict[int, float], vector(kinds.ANGLE, is_turn=True)] = Field(default_factory=dict)
     about: Position | None = None
+    axes: AxesTable | None = None
     temperature: Annotated[Schedule, scheduled(kinds.TEMPERATURE)] | None = None
 
     @property
@@ -82,6 +84,10 @@ class SupportTable(Action):
             )
         if self.rigid and self.symmetry:
             raise InputError("a face cannot be both rigid and a plane of symmetry. Keep one.", "symmetry")
+        if self.axes and (self.rigid or self.symmetry or not (self.fix or self.displacement)):
+            raise InputError(
+                "local axes are those of `fix` and `displacement`, on a support that is not rigid.", "axes"
+            )
         turns = {"rotation": self.rotation, "about": self.about, "fix": any(name[0] == "r" for name in self.fix)}
         for key in (key for key, value in turns.items() if value and not self.rigid):
             raise InputError("only a rigid face has rotations. Add rigid = true.", key)

@@ -1,10 +1,15 @@
 """What the tables of a case must agree on."""
 
+from functools import partial
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from .. import plugins
 from ..errors import InputError, blame, suggest
+from ..materials.anisotropic import Anisotropic
 from .geometry import GRIDS, SIMPLICES
+from .values import within
 
 if TYPE_CHECKING:
     from .schema import Case
@@ -51,7 +56,7 @@ def check_heat(case: "Case") -> None:
     tables = case.tables
     is_expanding = case.is_mechanical and case.is_thermal
     for name, table in tables.materials.items():
-        if case.is_mechanical and not (table.elastic or table.hyperelastic or table.custom):
+        if case.is_mechanical and not table.has_law:
             raise InputError(
                 "this key is missing. Add { young, poisson }, or a hyperelastic law.", f"materials.{name}.elastic"
             )
@@ -90,3 +95,32 @@ def check_heat(case: "Case") -> None:
                 f'"{step.name}" solves only for heat. Name another step, or make it "thermal_stress".',
                 f"outputs.{name}.step",
             )
+
+
+def check_axes(case: "Case") -> None:
+    for key, support in (each for step in case.steps for each in step.supports.values()):
+        if support.axes:
+            within(f"{key}.axes", partial(support.axes.check_in, case.space, is_support=True))
+    for name, table in case.tables.materials.items():
+        if table.orientation:
+            within(f"materials.{name}.orientation", partial(table.orientation.check_in, case.space, is_support=False))
+        if table.anisotropic and case.space.dim == 2:
+            axes = table.orientation.built().at(np.zeros((1, 3)))[0] if table.orientation else np.eye(3)
+            tangent = Anisotropic.of(table.anisotropic.matrix, axes).tangent
+            if np.abs(tangent[np.ix_([0, 1, 4, 8], [2, 5])]).max() > 1e-6 * np.abs(tangent).max():
+                raise InputError(
+                    'a strain in the section gives this law a shear across it, which 2D cannot follow. Use space = "3d".',
+                    f"materials.{name}.anisotropic",
+                )
+
+
+def check_own_laws(case: "Case") -> None:
+    """A user's law that takes the time step needs one in every step."""
+    for name, table in case.tables.materials.items():
+        if table.custom and table.custom.traits.is_rate_dependent:
+            for step in (each for each in case.steps if each.is_mechanical and not each.duration):
+                raise InputError(
+                    f'the law of "{name}" takes a time_step, and this {step.table.type} step has no time. Use '
+                    'type = "transient" with a duration, and inertia = false if it is slow.',
+                    step.key,
+                )

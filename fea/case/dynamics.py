@@ -4,10 +4,10 @@ from collections.abc import Collection, Mapping, Sequence
 
 from ..errors import InputError, blame, suggest
 from ..mesh.space import Space
-from ..outputs.fields import COMPONENTS, OF
+from ..model.output_fields import COMPONENTS, OF
 from .materials import MaterialTable
 from .outputs import OutputTable
-from .sequence import Step
+from .sequence import CaseStep
 
 _LINEAR = {"displacement", "stress"}
 _LINEAR_STRESSES = {"von_mises", *(f"stress.{name}" for name in COMPONENTS)}
@@ -30,7 +30,10 @@ _OVER = {
 
 
 def check_steps(
-    materials: Mapping[str, MaterialTable], steps: Sequence[Step], space: Space, named: Mapping[str, Collection[str]]
+    materials: Mapping[str, MaterialTable],
+    steps: Sequence[CaseStep],
+    space: Space,
+    named: Mapping[str, Collection[str]],
 ) -> None:
     """`named` has the names of the springs, cavities and channels."""
     for step in steps:
@@ -68,7 +71,7 @@ def _unknown(group: str, name: str, named: Mapping[str, Collection[str]]) -> str
 
 
 def check_outputs(
-    outputs: Mapping[str, OutputTable], steps: Sequence[Step], named: Mapping[str, Collection[str]]
+    outputs: Mapping[str, OutputTable], steps: Sequence[CaseStep], named: Mapping[str, Collection[str]]
 ) -> None:
     by_name = {step.name: step for step in steps}
     for name, table in outputs.items():
@@ -90,7 +93,7 @@ def check_outputs(
             )
 
 
-def _check_field(table: OutputTable, step: Step) -> None:
+def _check_field(table: OutputTable, step: CaseStep) -> None:
     kind, source = step.table.type, table.definition.source
     fitting = [each for each, sources in _SOURCES.items() if source in sources]
     if kind not in fitting and (step.is_vibration or (fitting and source not in _ORDINARY)):
@@ -105,7 +108,7 @@ def _check_field(table: OutputTable, step: Step) -> None:
         raise InputError("this compares two forces, and a motion drives the step. Use transmissibility.", "field")
 
 
-def _check_keys(table: OutputTable, step: Step) -> None:
+def _check_keys(table: OutputTable, step: CaseStep) -> None:
     kind, source, count = step.table.type, table.definition.source, step.table.mode_count
     choices = _OVER.get(kind, ("max", "min")) if source != "spectral_life" else ()
     if table.over and table.over not in choices:

@@ -11,7 +11,7 @@ from typing import Annotated, Any, get_args, get_type_hints
 from pydantic import Field
 
 from .. import plugins
-from ..errors import InputError, blame, suggest
+from ..errors import InputError, WholeNumberError, blame, suggest
 from ..geometry.parameters import PART_UNIT, Parameter
 from ..geometry.reader import Bonded, Reader
 from ..geometry.request import Geometry
@@ -45,7 +45,7 @@ class MeshTable(Table):
 
 
 @dataclass(frozen=True)
-class Source:
+class GeometrySource:
     """The geometry of a case, checked but not yet built."""
 
     geometry: Geometry
@@ -56,7 +56,7 @@ class Source:
     """Of a plane section, in metres, where a parameter of the part gives it."""
 
 
-def read_source(table: object, folder: Path, context: Context) -> Source:
+def read_source(table: object, folder: Path, context: Context) -> GeometrySource:
     """Raises with whole keys."""
     ways = ("part", "script", "file")
     given = [key for key in ways if key in table] if isinstance(table, dict) else []
@@ -76,7 +76,7 @@ def read_source(table: object, folder: Path, context: Context) -> Source:
         if way == "script":
             size = _unit(unit, context, "the script's lengths")
             arguments = {key: within(f"geometry.{key}", partial(converted, each, size)) for key, each in rest.items()}
-            return Source(Geometry(partial(run_script, path, arguments), size, context.dim), arguments)
+            return GeometrySource(Geometry(partial(run_script, path, arguments), size, context.dim), arguments)
         reader, bonded = reader_for(path), rest.pop("bonded", None)
         for key in rest:
             raise InputError(f"this key is not known. {suggest(key, ['file', 'unit', 'bonded'])}", f"geometry.{key}")
@@ -85,7 +85,7 @@ def read_source(table: object, folder: Path, context: Context) -> Source:
         unused = (
             [f"{path.name} states its own unit, so geometry.unit is not used."] if reader.states_unit and unit else []
         )
-        return Source(Geometry(partial(reader.read, path, **options), size, context.dim), {}, tuple(unused))
+        return GeometrySource(Geometry(partial(reader.read, path, **options), size, context.dim), {}, tuple(unused))
 
 
 def reader_for(path: Path) -> Reader:
@@ -121,7 +121,7 @@ def _unit(unit: object, context: Context, what: str) -> float:
         return unit_size(unit, kinds.LENGTH)
 
 
-def _part(name: str, table: dict[str, Any], context: Context) -> Source:
+def _part(name: str, table: dict[str, Any], context: Context) -> GeometrySource:
     build: Callable[..., object] = plugins.load("parts", name)
     keys: Any = get_type_hints(build).get("keys")
     owner = keys or build
@@ -138,7 +138,7 @@ def _part(name: str, table: dict[str, Any], context: Context) -> Source:
         if parameter and parameter.is_thickness and context.dim == 2:
             thickness = PART_UNIT * arguments[key]
     add = partial(build, keys(**arguments), context.dim) if keys else partial(build, **arguments)
-    return Source(Geometry(add, PART_UNIT, context.dim), arguments, thickness=thickness)
+    return GeometrySource(Geometry(add, PART_UNIT, context.dim), arguments, thickness=thickness)
 
 
 def _parameter(value: object, parameter: Parameter, context: Context) -> object:
@@ -150,7 +150,7 @@ def _parameter(value: object, parameter: Parameter, context: Context) -> object:
         return [within(f"[{i}]", partial(_parameter, each, single, context)) for i, each in enumerate(value)]
     if kind is None:
         if type(value) is not int or not least <= value <= most:
-            raise InputError(f"{value} is not possible: expected a whole number from {least} to {most}.")
+            raise WholeNumberError(f"{value} is not possible: expected a whole number from {least} to {most}.")
         return value
     if kind == kinds.LENGTH:
         size = (positive(value, kind, context) if least > 0 else to_si(value, kind, context.system)) / PART_UNIT

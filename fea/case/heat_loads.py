@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import model_validator
 
 from ..errors import InputError
-from ..heat.route import Route
+from ..terms.heat.route import Route
 from ..units import kinds
 from ..units.curves import Curve
 from ..units.expressions import Constant, Schedule

@@ -8,8 +8,9 @@ from pydantic import Field, model_validator
 
 from ..arrays import in_3d
 from ..errors import InputError
+from ..geometry.outline import Outline
 from ..mesh.selectors import Selector
-from ..terms.joints.obstacles import Outline, Plane, Pose, Round, Shape
+from ..terms.contact.obstacles import Plane, Pose, Round, Shape
 from ..units import kinds
 from ..units.curves import Curve
 from ..units.quantities import to_si

@@ -14,7 +14,6 @@ from pydantic.json_schema import GenerateJsonSchema
 from .. import plugins
 from ..geometry.parameters import Parameter
 from ..mesh.space import SpaceName
-from ..outputs import fields
 from .outputs import ExpectTable
 from .schema import CaseTable
 from .values import of_kind

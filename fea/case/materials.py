@@ -4,9 +4,12 @@ import math
 from dataclasses import replace
 from typing import Annotated, Self, cast
 
+import numpy as np
 from pydantic import model_validator
 
+from ..dofs.axes import Axes
 from ..errors import InputError
+from ..materials.anisotropic import Anisotropic
 from ..materials.heated import Heated, Softening
 from ..materials.law import Law
 from ..materials.linear_elastic import LinearElastic
@@ -15,6 +18,8 @@ from ..materials.von_mises import Hardening, VonMises
 from ..units import kinds
 from ..units.curves import Curve
 from ..units.quantities import to_si
+from .anisotropic import AnisotropicTable, OrthotropicTable
+from .axes import AxesTable
 from .curves import over_temperature
 from .fatigue import FatigueTable, WearTable
 from .hyperelastic import HyperelasticTable
@@ -48,6 +53,9 @@ class ElasticTable(Table):
 class MaterialTable(Table):
     regions: Where
     elastic: ElasticTable | None = None
+    orthotropic: OrthotropicTable | None = None
+    anisotropic: AnisotropicTable | None = None
+    orientation: AxesTable | None = None
     hyperelastic: HyperelasticTable | None = None
     custom: LawTable = None
     plastic: PlasticTable | None = None
@@ -65,7 +73,15 @@ class MaterialTable(Table):
             raise InputError("a hyperelastic law stands alone. Take out elastic and plastic.", "hyperelastic")
         if self.custom and (self.elastic or self.hyperelastic or self.plastic):
             raise InputError("a custom law stands alone. Take out elastic, hyperelastic and plastic.", "custom")
-        if not (self.elastic or self.hyperelastic or self.custom or (self.thermal and not self.plastic)):
+        own = "orthotropic" if self.orthotropic else "anisotropic"
+        others = (
+            self.elastic or self.hyperelastic or self.custom or self.plastic or (self.orthotropic and self.anisotropic)
+        )
+        if self.directed and (others or self.viscoelastic or (self.thermal and self.thermal.melting)):
+            raise InputError("this law stands alone. Take out any other, with plastic, viscoelastic and melting.", own)
+        if self.orientation and not self.directed:
+            raise InputError("only an orthotropic or anisotropic law has axes. Take this key out.", "orientation")
+        if not (self.has_law or (self.thermal and not self.plastic)):
             raise InputError("this key is missing. Add { young, poisson }, or a hyperelastic law.", "elastic")
         if self.viscoelastic and (self.plastic or self.follows_temperature):
             raise InputError(
@@ -75,7 +91,20 @@ class MaterialTable(Table):
 
     @property
     def follows_temperature(self) -> bool:
-        return isinstance(self._lasting, Heated)
+        return self._lasting.traits.follows_temperature
+
+    @property
+    def directed(self) -> OrthotropicTable | AnisotropicTable | None:
+        return self.orthotropic or self.anisotropic
+
+    @property
+    def has_law(self) -> bool:
+        return bool(self.elastic or self.directed or self.hyperelastic or self.custom)
+
+    @property
+    def turning_axes(self) -> Axes | None:
+        """Its axes, if they are cylindrical. Rectangular ones are worked into the law."""
+        return self.orientation.built() if self.orientation and self.orientation.axis else None
 
     @property
     def law(self) -> Law:
@@ -88,6 +117,9 @@ class MaterialTable(Table):
             return cast(Law, self.custom)
         if self.hyperelastic:
             return self.hyperelastic.law
+        if self.directed:
+            fixed = self.orientation.built() if self.orientation and not self.turning_axes else Axes(np.eye(3))
+            return Anisotropic.of(self.directed.matrix, fixed.at(np.zeros((1, 3)))[0])
         if not self.elastic:
             return _UNSTRESSED
         elastic = LinearElastic.of(self.elastic.young.greatest, self.elastic.poisson.greatest)

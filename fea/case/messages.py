@@ -2,7 +2,7 @@
 
 from pydantic import ValidationError
 
-from ..errors import InputError
+from ..errors import InputError, WholeNumberError
 
 _EXPECTED = {
     "missing": "this key is missing. Add it.",
@@ -26,6 +26,11 @@ def explained(errors: ValidationError, file: str) -> InputError:
     for error in errors.errors():
         key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in error["loc"])
         details = error.get("ctx", {})
+        kind = (
+            WholeNumberError
+            if error["type"] == "int_type" or isinstance(details.get("error"), WholeNumberError)
+            else InputError
+        )
         if isinstance(cause := details.get("error"), InputError):
             key += cause.key if cause.key[:1] in ("", "[") else f".{cause.key}"
             message = cause.message
@@ -33,5 +38,5 @@ def explained(errors: ValidationError, file: str) -> InputError:
             message = _EXPECTED[error["type"]].format(key=key[1:], input=error["input"], **details)
         else:
             message = error["msg"]
-        found.append(InputError(message, key.removeprefix("."), file))
-    return InputError("\n".join([found[0].message, *map(str, found[1:])]), found[0].key, file)
+        found.append(kind(message, key.removeprefix("."), file))
+    return type(found[0])("\n".join([found[0].message, *map(str, found[1:])]), found[0].key, file)

@@ -1,6 +1,6 @@
 """The tables [outputs.NAME]."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any, Self
 
@@ -10,9 +10,9 @@ from .. import plugins
 from ..arrays import Floats
 from ..errors import InputError, suggest
 from ..mesh.selectors import Point
-from ..outputs import fields
-from ..outputs.probes import Reduction
-from ..outputs.sections import LINEARISED
+from ..model import output_fields
+from ..model.output_fields import STATE, state_field
+from ..model.requests import LINEARISED, Expectation, Reduction
 from ..units import kinds
 from ..units.quantities import difference_of, to_si, unit_size, unit_zero
 from .excitation import Frequency
@@ -33,19 +33,6 @@ from .values import (
 )
 
 
-@dataclass(frozen=True)
-class Expectation:
-    """In the output's unit."""
-
-    value: float
-    rtol: float
-    atol: float
-    source: str
-
-    def is_met(self, computed: float) -> bool:
-        return abs(computed - self.value) <= self.atol + self.rtol * abs(self.value)
-
-
 class ExpectTable(Table):
     value: Any
     rtol: Any = None
@@ -61,8 +48,10 @@ def _formulas(name: object) -> dict[str, Any]:
 
 
 def _field_name(value: object, _: object) -> str:
+    if isinstance(value, str) and value.startswith(STATE):
+        return value  # the materials decide whether there is one
     formulas = _formulas(value)
-    return choose(value, *formulas) if formulas else choose(value, *fields.FIELDS, **fields.ALIASES)
+    return choose(value, *formulas) if formulas else choose(value, *output_fields.FIELDS, **output_fields.ALIASES)
 
 
 _SUMMARIES = {
@@ -74,8 +63,9 @@ _SUMMARIES = {
 """The choices of `over` that give another kind of quantity than the field's."""
 
 
-def _definition(name: str, over: str | None = None) -> fields.Field:
-    field = fields.FIELDS.get(name) or fields.Field("formula", _formulas(name)[name].kind, lambda value: value)
+def _definition(name: str, over: str | None = None) -> output_fields.OutputField:
+    field = state_field(name) if name.startswith(STATE) else output_fields.FIELDS.get(name)
+    field = field or output_fields.OutputField("formula", _formulas(name)[name].kind, lambda value: value)
     return replace(field, kind=_SUMMARIES[over]) if over in _SUMMARIES else field
 
 
@@ -105,7 +95,7 @@ class OutputTable(Table):
     expect: Expectation | None = None
 
     @property
-    def definition(self) -> fields.Field:
+    def definition(self) -> output_fields.OutputField:
         return _definition(self.field, self.over)
 
     @property
@@ -121,11 +111,6 @@ class OutputTable(Table):
     def is_final(self) -> bool:
         """Whether it has a value only at the end of its step, and so no history."""
         return self.definition.source == "cycle" or bool(self.formula and self.formula.is_final)
-
-    @property
-    def is_summary(self) -> bool:
-        """Whether it is worked out from the whole history of its field, and so has none of its own."""
-        return self.over not in (None, "max", "min")
 
     @property
     def unit_size(self) -> float:
@@ -201,7 +186,7 @@ class OutputTable(Table):
             raise InputError("only a reaction_moment is taken about a point. Take this key out.", "about")
         if self.above is not None and self.field != "melt_depth":
             raise InputError("only a melt_depth takes a temperature. Take this key out.", "above")
-        if self.of is not None and self.definition.source not in fields.OF:
+        if self.of is not None and self.definition.source not in output_fields.OF:
             raise InputError(f"{self.field} belongs to no spring, cavity or channel. Use `on`.", "of")
         if places and not self.definition.has_place:
             raise InputError(f"{self.field} has no place. Take this key out.", places[0])

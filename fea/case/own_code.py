@@ -4,6 +4,7 @@ import inspect
 import math
 import traceback
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Any, get_args, get_type_hints
@@ -13,14 +14,16 @@ import numpy as np
 from .. import plugins
 from ..arrays import Floats
 from ..errors import FeaError, InputError, blame, suggest
-from ..materials.law import Law
+from ..materials.law import Law, StateVariable
 from ..materials.own_energy import EnergyLaw, law_of
-from ..materials.own_stress import OwnStress, StressLaw
+from ..materials.own_stress import OwnStress, StressLaw, Surroundings
 from ..mesh.selectors import Where
 from ..units import kinds
-from ..units.quantities import measures, parse_unit, to_si
+from ..units.quantities import UnitSystem, measures, parse_unit, to_si
 from .geometry import converted
 from .values import Context, positive, reading, selectors, within
+
+_LARGEST_VARIABLE = 100
 
 
 @dataclass(frozen=True)
@@ -93,28 +96,64 @@ def _constant(value: object, hint: object, context: Context) -> object:
     return to_si(value, next(known, kinds.Kind(f"a quantity in {unit}", base, f"1 {unit}")), context.system)
 
 
-def _bound(function: Callable[..., Any], taken: int, table: Mapping[str, Any], context: Context) -> Callable[..., Any]:
-    """With its constants, which follow its first few arguments."""
+def typical_surroundings(document: Mapping[str, Any], system: UnitSystem | None) -> dict[str, float]:
+    """The initial temperature, and a hundredth of the shortest step. Their own keys report what is wrong with them."""
+    typical = {"temperature": 293.15, "time_step": 1.0}
+    with suppress(InputError, KeyError):
+        typical["temperature"] = to_si(document["initial_temperature"], kinds.TEMPERATURE, system)
+    with suppress(InputError, KeyError, TypeError, ValueError):
+        durations = [to_si(each["duration"], kinds.TIME, system) for each in document["steps"] if "duration" in each]
+        typical["time_step"] = min(each for each in durations if each > 0) / 100
+    return typical
+
+
+def _bound(
+    function: Callable[..., Any], taken: int, table: Mapping[str, Any], context: Context
+) -> tuple[Callable[..., Any], Surroundings]:
+    """With its constants, which follow its first few arguments; and what it takes from the solver."""
     named = dict(list(inspect.signature(function).parameters.items())[taken:])
     for key in sorted(table.keys() - named.keys()):
         raise InputError(f"this law takes no such key. {suggest(key, named)}", key)
-    for key in (key for key, each in named.items() if each.default is each.empty and key not in table):
+    lacking = [key for key, each in named.items() if each.default is each.empty and key not in table]
+    for key in (key for key in lacking if key not in context.typical):
         raise InputError("this key is missing, and the law needs it. Add it.", key)
     hints = get_type_hints(function, include_extras=True) if inspect.isfunction(function) else {}
     constants = {key: within(key, partial(_constant, value, hints.get(key), context)) for key, value in table.items()}
-    return partial(_called, function, **constants)
+    return partial(_called, function, **constants), Surroundings({key: context.typical[key] for key in lacking})
+
+
+def _variables(model: StressLaw) -> tuple[StateVariable, ...]:
+    if not model.state:
+        return (StateVariable("state", (model.state_size,)),) if model.state_size else ()
+    names = [model.state] if isinstance(model.state, str) else model.state
+    shapes = names if isinstance(names, Mapping) else dict.fromkeys(names, ())
+    variables = tuple(
+        StateVariable(name, tuple(np.atleast_1d(shape).astype(int).tolist()), True) for name, shape in shapes.items()
+    )
+    for each in variables:
+        if not (isinstance(each.name, str) and each.name.isidentifier() and 1 <= each.size <= _LARGEST_VARIABLE):
+            raise InputError(
+                f"its state has {each.name!r}. A name has letters, digits and _, and a shape 1 to {_LARGEST_VARIABLE} entries.",
+                "model",
+            )
+    if model.state_size or (model.plastic and variables[0].shape):
+        raise InputError("a named state has no state_size; with plastic=True, it starts with one number.", "model")
+    return variables
 
 
 def _law(value: object, context: Context) -> Law:
     model, table = _model(value, "laws")
     if isinstance(model, StressLaw):
-        stress = _bound(model.stress, 1 + bool(model.state_size), table, context)
-        return OwnStress(stress, model.state_size, model.plastic and bool(model.state_size)).checked()
+        variables = _variables(model)
+        stress, surroundings = _bound(model.stress, 1 + bool(variables), table, context)
+        is_plastic = model.plastic and bool(variables)
+        return OwnStress(stress, variables, is_plastic, bool(model.state), model.symmetric, surroundings).checked()
     if not isinstance(model, EnergyLaw):
         raise InputError("this is no law. Wrap its function in fea.EnergyLaw or fea.StressLaw.", "model")
     given = table.pop("bulk_modulus", None)
     bulk = math.inf if given is None else within("bulk_modulus", partial(positive, given, kinds.PRESSURE, context))
-    law = law_of(_bound(model.energy, 1, table, context), model.principal, bulk)
+    energy, surroundings = _bound(model.energy, 1, table, context)
+    law = law_of(energy, model.principal, bulk, surroundings)
     if not law.shear_modulus > 0:
         raise InputError("these constants give a shear modulus of zero or less at rest. Check their signs.")
     return law

@@ -13,20 +13,21 @@ from ..mesh.space import Space, SpaceName
 from ..units import kinds
 from ..units.quantities import UnitSystem
 from .accuracy import Accuracy, BudgetTable
-from .consistency import check_across_tables, check_heat
+from .consistency import check_across_tables, check_axes, check_heat, check_own_laws
 from .dynamics import check_outputs, check_steps
+from .equations import EquationTable
 from .files import noting_files
 from .fluids import CavityTable, ChannelTable, FluidTable, check_fluids
-from .geometry import MeshTable, Source, read_source
+from .geometry import GeometrySource, MeshTable, read_source
 from .joints import ContactTable, InterfaceTable, TieTable
 from .lumps import MassTable, SpringTable
 from .materials import MaterialTable
 from .messages import explained
 from .outputs import OutputTable
-from .own_code import FormTable
+from .own_code import FormTable, typical_surroundings
 from .parameters import resolved
 from .scope import check_derived
-from .sequence import Step, carried
+from .sequence import CaseStep, carried
 from .service import check_service
 from .steps import StepTable
 from .studies import DerivedTable, StudyTables
@@ -56,6 +57,7 @@ class CaseTable(StudyTables):
     interfaces: dict[str, InterfaceTable] = Field(default_factory=dict)
     masses: dict[str, MassTable] = Field(default_factory=dict)
     springs: dict[str, SpringTable] = Field(default_factory=dict)
+    equations: dict[str, EquationTable] = Field(default_factory=dict)
     forms: dict[str, FormTable] = Field(default_factory=dict)
     fluids: dict[str, FluidTable] = Field(default_factory=dict)
     cavities: dict[str, CavityTable] = Field(default_factory=dict)
@@ -74,8 +76,8 @@ class Case:
     """As written, with any overrides, and with its formulas worked out."""
     tables: CaseTable
     space: Space
-    source: Source
-    steps: list[Step]
+    source: GeometrySource
+    steps: list[CaseStep]
     folder: Path = Path()
     files: Mapping[str, Path] = field(default_factory=dict)
     """Those that it names."""
@@ -94,13 +96,13 @@ class Case:
     def is_mechanical(self) -> bool:
         return any(step.is_mechanical for step in self.steps)
 
-    def step_of(self, output: OutputTable) -> Step:
+    def step_of(self, output: OutputTable) -> CaseStep:
         return next(step for step in self.steps if step.name == (output.step or self.steps[-1].name))
 
-    def outputs_of(self, step: Step) -> dict[str, OutputTable]:
+    def outputs_of(self, step: CaseStep) -> dict[str, OutputTable]:
         return {name: table for name, table in self.tables.outputs.items() if self.step_of(table) is step}
 
-    def time_left(self, step: Step, key: str) -> float:
+    def time_left(self, step: CaseStep, key: str) -> float:
         """For which a load acts, from the start of this step."""
         later = [each for each in self.steps if step.key in each.ages and key in dict(each.loads.values())]
         return sum(each.duration or 0.0 for each in later)
@@ -121,6 +123,8 @@ class Case:
         for group in ("masses", "springs", "cavities", "forms"):
             found += [(f"{group}.{name}.on", each.on) for name, each in getattr(tables, group).items()]
         found += [(f"springs.{name}.between", side) for name, each in tables.springs.items() for side in each.between]
+        for name, equation in tables.equations.items():
+            found += [(f"equations.{name}.terms[{index}].on", each.on) for index, each in enumerate(equation.terms)]
         for step in self.steps:
             found += [(f"{step.key}.initial_velocity.on", each.on) for each in [step.table.initial_velocity] if each]
             found += [(f"{key}.on", each.on) for key, each in step.supports.values()]
@@ -138,7 +142,7 @@ def validate(document: Mapping[str, Any], name: str, folder: Path) -> Case:
             space_name = cast(SpaceName, choose(document.get("space", "3d"), *get_args(SpaceName)))
         with blame("units"):
             system = UnitSystem.parse(str(document["units"])) if "units" in document else None
-        context = Context(system, Space(space_name).dim, folder)
+        context = Context(system, Space(space_name).dim, folder, typical_surroundings(document, system))
         try:
             tables = CaseTable.model_validate(document, context=context)
         except ValidationError as errors:
@@ -152,6 +156,8 @@ def validate(document: Mapping[str, Any], name: str, folder: Path) -> Case:
         check_across_tables(case)
         check_service(tables.materials, case.steps, tables.outputs)
         check_heat(case)
+        check_axes(case)
+        check_own_laws(case)
         check_fluids(tables.fluids, tables.cavities, tables.channels)
         named = {
             "springs": tables.springs.keys(),

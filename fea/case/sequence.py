@@ -15,7 +15,7 @@ _DRIVEN = ("harmonic", "random", "buckling")
 
 
 @dataclass(frozen=True)
-class Step:
+class CaseStep:
     """Each support and load comes with the key at which it was written."""
 
     name: str
@@ -77,10 +77,10 @@ class Step:
         return self.ages[key.partition(".")[0]]
 
 
-def carried(tables: list[StepTable]) -> list[Step]:
+def carried(tables: list[StepTable]) -> list[CaseStep]:
     """What drives a harmonic, random or buckling step carries over only to steps of its type that follow at once."""
-    steps: list[Step] = []
-    lasting = Step("", "", StepTable.model_construct(), {}, {}, {}, {})
+    steps: list[CaseStep] = []
+    lasting = CaseStep("", "", StepTable.model_construct(), {}, {}, {}, {})
     for index, table in enumerate(tables):
         key, name = f"steps[{index}]", table.name or f"step_{index + 1}"
         if any(step.name == name for step in steps):
@@ -96,7 +96,7 @@ def carried(tables: list[StepTable]) -> list[Step]:
         driving = {f"{key}.loads.{n}" for n, v in own_loads.items() if v and is_driven}
         driving |= {f"{key}.supports.{n}" for n, v in own_supports.items() if v and v.moves and is_driven}
         ages = {each: age + (steps[-1].duration or 0.0) for each, age in steps[-1].ages.items()} if steps else {}
-        step = Step(
+        step = CaseStep(
             name,
             key,
             table,

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from ..errors import InputError
 from .materials import MaterialTable
 from .outputs import OutputTable
-from .sequence import Step
+from .sequence import CaseStep
 
 
 def check_service(
-    materials: Mapping[str, MaterialTable], steps: Sequence[Step], outputs: Mapping[str, OutputTable]
+    materials: Mapping[str, MaterialTable], steps: Sequence[CaseStep], outputs: Mapping[str, OutputTable]
 ) -> None:
     before = set[str]()
     for step in (each for each in steps if each.is_mechanical):

@@ -1,7 +1,7 @@
 """The building blocks of the schema: tables that refuse unknown keys, and values with units. Units end here."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -24,6 +24,8 @@ class Context:
     dim: int
     folder: Path = Path()
     """Where its paths start from."""
+    typical: Mapping[str, float] = field(default_factory=lambda: {"temperature": 293.15, "time_step": 1.0})
+    """The surroundings in which a user's law is tried, and its moduli at rest are found."""
 
 
 def context_of(info: ValidationInfo) -> Context:

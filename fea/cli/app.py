@@ -47,12 +47,16 @@ def run(
         str | None, typer.Option(metavar="SHARE", help="Refine until each output is within this, such as 1%.")
     ] = None,
     resume: Annotated[bool, typer.Option("--resume", help="Go on from the checkpoint of a broken run.")] = False,
+    backend: Annotated[
+        str,
+        typer.Option(metavar="NAME", help="fast; or reference, which is scikit-fem's assembly and SciPy's solvers."),
+    ] = "fast",
 ) -> None:
     """Mesh and solve a case, and write its result folder with a report."""
     with command(as_json, threads) as terminal:
         from .run import run_case
 
-        run_case(terminal, case, settings or [], out, not no_report, accuracy, resume)
+        run_case(terminal, case, settings or [], out, not no_report, accuracy, resume, backend)
 
 
 @app.command()

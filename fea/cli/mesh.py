@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from .. import plugins
-from ..analysis.model import mesh_of
 from ..case.geometry import reader_for
 from ..case.load import load_case
 from ..case.schema import Case
+from ..case.translation.model import mesh_of
 from ..errors import InputError, blame
 from ..geometry.export import write_msh
 from ..geometry.mesher import make_mesh

@@ -8,15 +8,16 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..analysis.summary import summary
+from .. import backend
 from ..decks import is_deck
 from ..errors import InputError, blame
 from ..results import wording
 from ..results.folder import REPORT
+from ..results.summary import summary
 from .terminal import Terminal
 
 if TYPE_CHECKING:
-    from ..decks.reading.deck import Deck
+    from ..source import Source
 
 
 def run_case(
@@ -27,37 +28,20 @@ def run_case(
     with_report: bool,
     accuracy: str | None = None,
     resume: bool = False,
+    backend_name: str = "fast",
 ) -> None:
-    if is_deck(name):
-        if accuracy is not None:
-            raise InputError("a deck runs on its own mesh alone. Use that mesh in a case file.", "--accuracy")
-        deck = _load_deck(terminal, name, settings)
+    with backend.using(backend_name):
+        source, stem = _source(terminal, name, settings, accuracy)
         with _loading():
-            from ..decks.solving.run import run_deck
-
-        out, title = out or Path("results", deck.stem), deck.title or deck.name
-        result = terminal.result = run_deck(deck, out, terminal.monitor, with_report)
-    else:
-        with _loading():
-            from ..case.accuracy import read_accuracy
-            from ..case.load import load_case
-
-        if accuracy is not None:
-            with blame("--accuracy"):
-                read_accuracy(accuracy)
-            settings = [*settings, f"accuracy={json.dumps(accuracy)}"]
-        case = load_case(name, settings)
-        with _loading():
-            from ..analysis.run import run  # after validation, so that a typing slip is reported at once
-
-        out, title = out or Path("results", Path(case.name).stem), case.tables.title or case.name
+            from ..run.folder import run
+        out = out or Path("results", stem)
         terminal.parting = partial(_parting, out)
-        result = terminal.result = run(case, out, terminal.monitor, with_report, resume)
+        result = terminal.result = run(source, out, terminal.monitor, with_report, resume)
     if reached := result.get("resumed"):
         terminal.say(f'Resumed at {100 * reached["done"]:.3g}% of the step "{reached["step"]}".')
     elif resume:
         terminal.say("There was no checkpoint, so the run began at the start.")
-    terminal.say(title)
+    terminal.say(source.record()["title"])
     terminal.say(f"{wording.size_line(result['size'])}; {result['timings']['total']:.1f} s\n")
     terminal.table(wording.OUTPUT_HEADINGS, wording.output_rows(result), numeric=(1, 3, 4, 5))
     if "accuracy" in result:
@@ -84,33 +68,38 @@ def _loading() -> Iterator[None]:
 
 
 def _parting(out: Path) -> str:
-    from ..analysis.checkpoint import exists
+    from ..run.checkpoint import exists
 
     return "No earlier result was changed." + " Add --resume to go on from the last checkpoint." * exists(out)
 
 
 def check_case(terminal: Terminal, name: str, settings: Sequence[str]) -> None:
-    if is_deck(name):
-        deck = _load_deck(terminal, name, settings)
-        from ..decks.solving.plan import plan_deck
+    source = _source(terminal, name, settings, None)[0]
+    from ..run.loop import check
 
-        name, size = deck.name, plan_deck(deck, terminal.monitor).size
-    else:
-        from ..case.load import load_case
-
-        case = load_case(name, settings)
-        from ..analysis.plan import plan
-
-        name, size = case.name, plan(case, terminal.monitor).size
+    size = check(source, terminal.monitor)
     terminal.result = summary({}, size, terminal.monitor)
-    terminal.say(f"{name} is ready to run: {wording.size_line(size)}.")
+    terminal.say(f"{source.name} is ready to run: {wording.size_line(size)}.")
 
 
-def _load_deck(terminal: Terminal, name: str, settings: Sequence[str]) -> "Deck":
+def _source(terminal: Terminal, name: str, settings: Sequence[str], accuracy: str | None) -> tuple["Source", str]:
+    """A case or a deck, with the name of its result folder."""
+    share = None
+    if accuracy is not None:
+        from ..case.accuracy import read_accuracy
+
+        with blame("--accuracy"):
+            share = read_accuracy(accuracy)
+    if is_deck(name):
+        if settings:
+            raise InputError("a deck has no keys to set. Edit the deck, or use its mesh in a case file.", "--set")
+        with _loading():
+            from ..decks.source import DeckSource
+        deck = DeckSource(Path(name), terminal.monitor, share)
+        return deck, deck.deck.stem
     with _loading():
-        from ..decks.reading.deck import read_deck
-
-    if settings:
-        raise InputError("a deck has no keys to set. Edit the deck, or use its mesh in a case file.", "--set")
-    with terminal.monitor.phase("mesh"):
-        return read_deck(Path(name), terminal.monitor.warn)
+        from ..case.load import load_case
+    case = load_case(name, settings if accuracy is None else [*settings, f"accuracy={json.dumps(accuracy)}"])
+    with _loading():
+        from ..case.source import CaseSource  # after validation, so that a typing slip is reported at once
+    return CaseSource(case), Path(case.name).stem

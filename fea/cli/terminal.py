@@ -12,10 +12,10 @@ from typing import Any
 
 import typer
 
-from ..analysis.summary import JSON_FORMAT
 from ..compiling import COMPILING
 from ..errors import ConvergenceError, FeaError, require_some
 from ..monitor import Monitor
+from ..results.summary import JSON_FORMAT
 
 _STATUSES = {"ok": 0, "expectation_failed": 1, "bad_input": 2, "not_converged": 3, "internal_error": 70}
 _STATUSES |= {"runs_failed": 1, "infeasible": 1}

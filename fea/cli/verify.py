@@ -2,9 +2,9 @@
 
 from dataclasses import asdict
 
-from ..analysis.verify import Check, studies
 from ..errors import InputError, suggest
 from ..results import wording
+from ..verification import Check, studies
 from .terminal import Terminal
 
 

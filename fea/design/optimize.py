@@ -10,10 +10,10 @@ import numpy as np
 import tomli_w
 
 from .. import plugins
-from ..analysis.summary import JSON_FORMAT
 from ..case.attachments import relocated
 from ..errors import InputError, blame
 from ..monitor import Monitor
+from ..results.summary import JSON_FORMAT
 from . import variables
 from .aims import Aims
 from .cluster import Resources

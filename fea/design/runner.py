@@ -18,8 +18,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..analysis.summary import JSON_FORMAT
 from ..machine import THREAD_VARIABLES
+from ..results.summary import JSON_FORMAT
 
 _TRIES = 3
 _FROM_OUTSIDE = ("SIGKILL", "SIGTERM")

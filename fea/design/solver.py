@@ -50,8 +50,8 @@ def _listen(incoming: IO[str], orders: queue.Queue[str]) -> None:
 
 
 def _solve(order: Mapping[str, Any], reply: Callable[..., None]) -> dict[str, Any]:
-    from ..analysis.run import run
     from ..case.schema import validate
+    from ..run.folder import run
 
     folder, scratch, phases = Path(order["folder"]), Path(order["scratch"]).resolve(), ["check"]
 

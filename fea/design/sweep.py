@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from .. import plugins
-from ..analysis.summary import JSON_FORMAT
 from ..errors import InputError, blame, suggest
 from ..monitor import Monitor
+from ..results.summary import JSON_FORMAT
 from . import variables
 from .cluster import Resources
 from .designs import read_designs

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Floats
 from ..case.overrides import value_at
 from ..case.scope import Scope
-from ..errors import InputError, require_some
+from ..errors import InputError, WholeNumberError, require_some
 from ..monitor import Monitor
 from ..units.formulas import in_unit, quantity_in
 from . import variables
@@ -33,7 +33,7 @@ class Trials:
         self._scales: Floats | None = None
         firsts = [self.values(each, own) for own in self.choices for each in first_designs(self.start)]
         error = family.point(firsts[-1]).error
-        if error and "whole number" in error.message and any(error.key in family.full_path(p) for p in self.ranges):
+        if isinstance(error, WholeNumberError) and any(error.key in family.full_path(p) for p in self.ranges):
             raise InputError("this key takes whole numbers. List them, as in 1,2,3.", error.key)
         scope = Scope(family.case_at(next(each for each in family.points(firsts) if not each.error).values))
         aims.check(scope)

@@ -11,7 +11,7 @@ from ..errors import InputError, blame
 from ..mesh.build import build_mesh, refuse_inverted
 from ..mesh.mesh import Mesh
 from ..mesh.quality import straighten_folded
-from ..monitor import Monitor
+from ..monitor import CoarseMeshWarning, Monitor
 from . import budget, sizing, structured
 from .extract import extract, meshed_dim
 from .listing import Listing
@@ -67,8 +67,10 @@ def make_mesh(
         mesh = replace(mesh, points=points)
         if eased > _FEW * mesh.cell_count:
             monitor.warn(
-                f"{eased} cells were too coarse for the curved faces that they lie on, and were made straighter. "
-                "A smaller mesh size there would follow the shape better."
+                CoarseMeshWarning(
+                    f"{eased} cells were too coarse for the curved faces that they lie on, and were made straighter. "
+                    "A smaller mesh size there would follow the shape better."
+                )
             )
     with blame("geometry"):
         refuse_inverted(mesh, labels)
@@ -172,7 +174,9 @@ def _affordable(unknowns: Callable[[float], float], order: int, monitor: Monitor
         scale *= 1.1
     if scale > 1.5 * wanted:
         monitor.warn(
-            f"The default mesh was made {scale / wanted:.1f} times coarser than this geometry asks for, to keep it "
-            "quick, so displacements may be off by more than 1%. Set mesh.size, and compare two sizes."
+            CoarseMeshWarning(
+                f"The default mesh was made {scale / wanted:.1f} times coarser than this geometry asks for, to keep it "
+                "quick, so displacements may be off by more than 1%. Set mesh.size, and compare two sizes."
+            )
         )
     return scale

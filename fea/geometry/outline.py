@@ -35,10 +35,13 @@ class Outline:
     unit: float
     twist: float = 0.0
     """Per metre."""
+    lineage: tuple[Subdivision, ...] | None = None
+    """The subdivisions that have led to it, if it is to keep them."""
 
     def divided(self, subdivision: Subdivision) -> "Outline":
         curved = {entity: subdivision.place(place) for entity, place in self.curved.items()}
-        return replace(self, mesh=subdivision.mesh(fills_nodes=not self.has_geometry), curved=curved)
+        lineage = None if self.lineage is None else (*self.lineage, subdivision)
+        return replace(self, mesh=subdivision.mesh(fills_nodes=not self.has_geometry), curved=curved, lineage=lineage)
 
     def misses(self) -> Floats:
         """About how much volume lies between each cell and the true faces, as a share of the whole."""

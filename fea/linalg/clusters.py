@@ -13,7 +13,7 @@ from ..mesh.bodies import components
 from ..mesh.mesh import Mesh
 from ..mesh.quality import quality
 from .direct import Factors
-from .system import Form
+from .system import Definiteness
 
 _CLOSE = 0.35
 """Two nodes of a cell are close if they are nearer than this share of the spacing along its longest edge."""
@@ -77,7 +77,7 @@ class Clusters:
     _factors: Factors
 
     @classmethod
-    def of(cls, matrix: BlockSparse, frames: Floats, labels: Ints, form: Form) -> "Clusters | None":
+    def of(cls, matrix: BlockSparse, frames: Floats, labels: Ints, form: Definiteness) -> "Clusters | None":
         size = frames.shape[1]
         nodes = np.flatnonzero((labels >= 0) & frames.any(axis=(1, 2)))
         if not len(nodes):

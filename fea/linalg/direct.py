@@ -9,7 +9,7 @@ from scipy.sparse.linalg import splu
 from ..arrays import Floats, Sparse
 from . import pardiso
 from .pattern import Pattern
-from .system import Form, System
+from .system import Definiteness, System
 
 _SHIFT = 1e-10
 """Taken from the scaled pressure diagonal, so that an incompressible model factors in any order of pivots."""
@@ -35,7 +35,7 @@ class Ordering:
     """What one factorisation leaves for the next of the same model. The earlier factors are then no longer good."""
 
     pattern: Pattern | None = None
-    form: Form = "general"
+    form: Definiteness = "general"
     factors: pardiso.Pardiso | None = None
 
     def prepare(self, system: System) -> None:
@@ -57,7 +57,7 @@ class Factors:
         matrix: Sparse,
         scale: Floats,
         split: int,
-        form: Form,
+        form: Definiteness,
         careful: bool = False,
         ordering: Ordering | None = None,
         for_many: bool = False,
@@ -85,6 +85,19 @@ class Factors:
 
     def __call__(self, rhs: Floats) -> Floats:
         return self._scale * self._factors.solve(self._scale * rhs)
+
+
+class SciPyFactors:
+    """The reference back end's inverse: `scipy.sparse.linalg.splu` as it comes."""
+
+    name, is_renewed = "SciPy's splu", False
+
+    def __init__(self, matrix: Sparse, scale: Floats) -> None:
+        self._scale, both = scale, sparse.diags_array(scale)
+        self._factors = SuperLU(both @ matrix @ both, careful=True)
+
+    def __call__(self, rhs: Floats) -> Floats:
+        return np.asarray(self._scale * self._factors.solve(self._scale * rhs))
 
 
 def is_quick(size: int, dim: int) -> bool:

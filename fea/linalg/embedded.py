@@ -17,7 +17,7 @@ from .system import System
 
 class Embedded:
     def __init__(self, system: System) -> None:
-        self.system, freedoms = system, system.freedoms
+        self.system, freedoms = system, system.constraints
         is_own, self.count = freedoms.nodes >= 0, freedoms.basis.shape[0]
         """`count` is that of the displacements."""
         self.own = (freedoms.basis if is_own.all() else freedoms.basis @ sparse.diags_array(1.0 * is_own)).tocsr()
@@ -26,7 +26,7 @@ class Embedded:
         self.embedding: Sparse = sparse.vstack([self.own, rigid], format="csr")
         """From the freedoms. Its columns are orthonormal."""
         self.split = self.embedding.shape[0]
-        dim = system.tangent.layout.mesh.dim
+        dim = system.tangent.dofs.mesh.dim
         moved = freedoms.basis.tocsr()[:, ~is_own]
         is_held = freedoms.is_held | (np.diff(moved.indptr) > 0)
         self._held = np.flatnonzero(np.repeat(is_held.reshape(-1, dim).any(axis=1), dim))

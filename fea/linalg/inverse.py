@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from ..arrays import Floats, Sparse
-from ..errors import ConvergenceError
+from ..errors import SingularError
 from . import pardiso
 from .direct import SuperLU
 from .pattern import upper_triangle
@@ -39,7 +39,7 @@ class Inverse:
                 return np.asarray(self._scale * self._refined((self._scale * rhs).astype(self._matrix.dtype)))
             except np.linalg.LinAlgError:
                 self._factors = None
-        raise ConvergenceError(
+        raise SingularError(
             "the equations are singular, or too ill-conditioned to trust. Look for a part that is barely held, "
             "and for a frequency that lies exactly on an undamped resonance."
         )

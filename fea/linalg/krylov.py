@@ -32,7 +32,7 @@ def conjugate_gradients(
         direction += fresh
 
 
-def minimal_residuals(
+def fgmres(
     times: Operator, precondition: Operator, rhs: Floats, scale: Floats, is_done: Callable[[float], bool], most: int
 ) -> Floats:
     """Saad's flexible GMRES, for at most `most` steps."""

@@ -28,7 +28,7 @@ _EASY = 30
 
 def lowest_by_iteration(system: System, mass: Sparse, count: int) -> tuple[Eigenpairs, str] | None:
     """With the name of the method; or None where factoring is the better way, or the only one."""
-    dim = system.tangent.layout.mesh.dim
+    dim = system.tangent.dofs.mesh.dim
     can_factor = direct.memory_needed(system.size + 1, dim) < machine.memory()
     if system.form != "definite" or direct.is_quick(system.size // 2, dim) or (can_factor and count > _MANY):
         return None

@@ -8,13 +8,13 @@ from scipy import sparse
 
 from ..arrays import Floats, Ints, Sparse
 from ..assembly.block_sparse import BlockSparse
-from ..assembly.equations import Border
+from ..assembly.tangent import Border
 from ..mesh.space import Space
 from .direct import Factors
 from .half_stored import HalfStored
 from .krylov import conjugate_gradients
 from .smoother import Smoother
-from .system import Form, System
+from .system import Definiteness, System
 
 _COARSEST = 3000
 _STRONG = 0.06
@@ -57,7 +57,7 @@ class Level:
     def __init__(
         self,
         matrix: BlockSparse,
-        form: Form,
+        form: Definiteness,
         above: BlockSparse,
         modes: Floats,
         blocks_per_node: int,

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Sparse
-from .system import Form
+from .system import Definiteness
 
 
 @cache
@@ -38,7 +38,7 @@ class Pardiso:
 
     name = "PARDISO"
 
-    def __init__(self, matrix: Sparse, form: Form, careful: bool) -> None:
+    def __init__(self, matrix: Sparse, form: Definiteness, careful: bool) -> None:
         """The matrix has sorted columns and a full diagonal; unless it is general, only its upper triangle."""
         kind = 11 if form == "general" else 2 if form == "definite" and not careful else -2
         kind = 6 if matrix.dtype.kind == "c" else kind  # complex and symmetric

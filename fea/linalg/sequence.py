@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
+from .. import backend
 from ..arrays import Floats, Sparse
 from . import direct
 
@@ -30,11 +31,11 @@ class SequenceSolver:
     def matrices(self, both: tuple[Sparse | None, Sparse | None]) -> None:
         prepared, self._matrix = both
         if prepared is not None:
-            self._prepare(prepared, np.abs(prepared.diagonal()) ** -0.5)
+            self._prepare(prepared, _scale_of(prepared))
 
     def solve(self, matrix: Sparse, rhs: Floats, rtol: float) -> Floats:
         """To a share of the residual, scaled by the diagonal. Raises `LinAlgError` if it cannot get there."""
-        self._matrix, scale = matrix, np.abs(matrix.diagonal()) ** -0.5
+        self._matrix, scale = matrix, _scale_of(matrix)
         if self._inverse and (found := self._iterate(matrix, scale, rhs, rtol, self._patience)) is not None:
             return found
         self._inverse = None
@@ -50,6 +51,10 @@ class SequenceSolver:
     def _prepare(self, matrix: Sparse, scale: Floats) -> None:
         matrix.sum_duplicates()
         self._prepared, size = matrix, len(scale)
+        if backend.is_reference():
+            self._inverse = direct.SciPyFactors(matrix, scale)
+            self.name, self._patience = f"direct, by {direct.SciPyFactors.name}", 0
+            return
         if size <= _FACTORED[self._dim] and direct.is_affordable(2 * size, self._dim):
             factors = self._inverse = direct.Factors(
                 matrix, scale, size, "general", False, self._ordering, self._dim == 2
@@ -84,3 +89,8 @@ class SequenceSolver:
             solution, left = solution + share * direction, left - share * image
         found = np.linalg.norm(scale * (rhs - matrix @ solution))
         return solution if found <= max(1.1 * wanted, 2e-13 * np.linalg.norm(solution / scale)) else None
+
+
+def _scale_of(matrix: Sparse) -> Floats:
+    sizes = np.abs(matrix.diagonal())
+    return np.asarray(np.where(sizes > 0, sizes, sizes.max()) ** -0.5)

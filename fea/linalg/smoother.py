@@ -11,7 +11,7 @@ from ..assembly.block_sparse import BlockSparse
 from ..compiled import inlined, kernel, prange
 from .clusters import Clusters
 from .half_stored import HalfStored, row_times
-from .system import Form
+from .system import Definiteness
 
 _LANCZOS_STEPS = 10
 
@@ -20,7 +20,7 @@ class Smoother:
     def __init__(
         self,
         matrix: BlockSparse,
-        form: Form,
+        form: Definiteness,
         degree: int,
         reach: float,
         directions: Floats | None = None,

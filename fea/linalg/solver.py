@@ -2,20 +2,19 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal, cast
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from .. import machine
+from .. import backend, machine
 from ..arrays import Floats
-from ..errors import ConvergenceError
-from ..monitor import Monitor
+from ..errors import ConvergenceError, SingularError
+from ..monitor import Effort, Monitor
 from . import direct
 from .embedded import Embedded
-from .krylov import conjugate_gradients, minimal_residuals
+from .krylov import conjugate_gradients, fgmres
 from .system import System
 from .two_level import TwoLevel
 
@@ -27,12 +26,6 @@ _TRIAL = 80
 """Multigrid on the coarse level has this many iterations to finish; then that level is factored, if it can be."""
 _LEAST_ACCURACY = 1e-4
 """A direct solution that refinement still changes by this share is that of a singular matrix."""
-
-
-@dataclass
-class Effort:
-    method: str = "none needed"
-    iterations: int = 0
 
 
 @cache
@@ -88,7 +81,7 @@ class Iterative:
         embedded = self.embedded
         given = embedded.times, self.preconditioner, embedded.into(rhs), embedded.scale, is_done
         is_definite = self._system.form == "definite"
-        return embedded.out_of(conjugate_gradients(*given) if is_definite else minimal_residuals(*given, _RESTART))
+        return embedded.out_of(conjugate_gradients(*given) if is_definite else fgmres(*given, _RESTART))
 
 
 class Direct:
@@ -100,17 +93,17 @@ class Direct:
         self, system: System, careful: bool, ordering: direct.Ordering | None = None, for_many: bool = False
     ) -> None:
         self._system, self._is_proven, self._for_many = system, False, for_many
-        matrix = system.border.around(system.stiffness())
-        if ordering and not system.tangent.joints:
+        matrix = system.matrix()
+        if ordering and not system.tangent.has_multipliers:
             ordering.prepare(system)
-        self._factors = direct.Factors(
+        self._factors: direct.Factors | direct.SciPyFactors = direct.Factors(
             matrix,
             system.scale,
             system.split,
             system.form,
             careful,
             ordering,
-            for_many and system.tangent.layout.mesh.dim == 2,
+            for_many and system.tangent.dofs.mesh.dim == 2,
         )
         self.name = f"direct, by {self._factors.name}"
 
@@ -134,6 +127,15 @@ class Direct:
         raise np.linalg.LinAlgError("refinement of the direct solution does not settle")
 
 
+class Reference(Direct):
+    """SciPy's sparse LU with its own pivoting, on the scaled matrix and with the same checks."""
+
+    def __init__(self, system: System) -> None:
+        self._system, self._is_proven, self._for_many = system, False, False
+        self._factors = direct.SciPyFactors(system.matrix(), system.scale)
+        self.name = f"direct, by {self._factors.name}"
+
+
 class Solver:
     """Solves one system for any number of right-hand sides. It returns only solutions whose residual it has checked."""
 
@@ -146,8 +148,9 @@ class Solver:
         ordering: direct.Ordering | None = None,
     ) -> None:
         """`old` is the preconditioner of a system that differs little from this one."""
-        self._system, self._monitor = system, monitor
-        dim = system.tangent.layout.mesh.dim
+        self.system = system
+        self._monitor = monitor
+        dim = system.tangent.dofs.mesh.dim
         for_many = method == "repeated"
         if for_many:
             method = "direct" if direct.memory_needed(system.size + 1, dim) < machine.memory() / 4 else "iterative"
@@ -159,6 +162,8 @@ class Solver:
         if direct.memory_needed(max(system.size, 2), dim) < machine.memory() or method == "direct":
             self._untried += [lambda: Direct(system, False, ordering, for_many), lambda: Direct(system, careful=True)]
         self._is_iterative = method == "iterative"
+        if backend.is_reference():
+            self._untried, self._is_iterative = [lambda: Reference(system)], False
         self._current: Iterative | Direct | None = None
 
     @property
@@ -179,18 +184,18 @@ class Solver:
             except np.linalg.LinAlgError as error:
                 self._current = None
                 if not self._untried:
-                    raise ConvergenceError(self._failure(str(error))) from None
+                    raise self._failure(str(error)) from None
                 if self._is_iterative:
                     self._monitor.warn(f"The iterative solver gave up ({error}), so a slower direct one was used.")
                 self._is_iterative = False
 
-    def _failure(self, cause: str) -> str:
+    def _failure(self, cause: str) -> ConvergenceError:
         if self._is_iterative:
-            return (
+            return ConvergenceError(
                 f"the iterative solver gave up ({cause}), and a direct one would not fit in memory. "
                 "Use fewer cells, or cells of better shape."
             )
-        return (
+        return SingularError(
             f"the equations are singular, or too ill-conditioned to trust ({cause}). Look for a part that is barely "
             "held or extremely slender, and for moduli that differ by more than about ten orders of magnitude."
         )

@@ -14,7 +14,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Ints, Mask, Sparse
 from ..assembly.block_sparse import BlockSparse
-from ..assembly.equations import Border, along_each_axis, block_diagonal
+from ..assembly.tangent import Border, along_each_axis, block_diagonal
 from ..mesh.mesh import Mesh
 from . import direct
 from .clusters import cluster_labels, with_clusters
@@ -32,7 +32,7 @@ class TwoLevel:
     def __init__(self, embedded: Embedded, is_thorough: bool = False) -> None:
         """`is_thorough` factors the coarse level wherever it can. `can_improve` says whether that would differ."""
         self._embedded, system = embedded, embedded.system
-        mesh, basis, nodes = system.tangent.layout.mesh, system.freedoms.basis, system.freedoms.nodes
+        mesh, basis, nodes = system.tangent.dofs.mesh, system.constraints.basis, system.constraints.nodes
         interpolation, is_corner = _interpolation(mesh)
         is_joined = with_clusters(mesh, system.tangent.joined_nodes())
         is_coarse = (nodes < 0) | (is_corner | is_joined)[nodes]
@@ -52,8 +52,8 @@ class TwoLevel:
         border = Border(prolong.T.tocsr() @ whole.coupling, whole.constraint @ prolong, compliance)
         self._coarse: direct.Factors | Multigrid
         size = sum(border.coupling.shape)
-        can_factor = bool(self._smoother or system.tangent.joints) and direct.is_affordable(size, mesh.dim)
-        is_plain = system.stiffness_form == "definite" and not system.tangent.joints
+        can_factor = bool(self._smoother or system.tangent.has_multipliers) and direct.is_affordable(size, mesh.dim)
+        is_plain = system.stiffness_form == "definite" and not system.tangent.has_multipliers
         is_large = size > direct.most_factored(mesh.dim) * (1 + system.is_mixed)
         self.can_improve = can_factor and not is_thorough and is_plain and is_large
         if can_factor and not self.can_improve:
@@ -62,7 +62,7 @@ class TwoLevel:
             self._coarse = direct.Factors(border.around(matrix), scale, len(slots), system.form)
         else:
             used = np.flatnonzero(np.diff(coarse_basis.tocsr().indptr).reshape(mesh.points.shape).any(axis=1))
-            moving = coarse_basis.tocsr()[(used[:, None] * mesh.dim + np.arange(mesh.dim)).ravel()]
+            moving = coarse_basis.tocsr()[system.tangent.dofs.primary.indices(used).ravel()]
             modes = moving.T @ rigid_modes(mesh.points[used]) / moving.power(2).sum(axis=0)[:, None]
             owners = nodes[is_coarse][slots % mesh.dim == 0]
             labels = np.where(owners < 0, -1, cluster_labels(mesh)[owners])
@@ -109,10 +109,10 @@ def slots_of(nodes: Ints, dim: int) -> Ints:
 
 def _smoother(embedded: Embedded, is_left: Mask) -> Smoother:
     """`is_left` marks the nodes that it must not move."""
-    system, own, mesh = embedded.system, embedded.own, embedded.system.tangent.layout.mesh
+    system, own, mesh = embedded.system, embedded.own, embedded.system.tangent.dofs.mesh
     directions = np.zeros((len(mesh.points), mesh.dim, mesh.dim))
     rows = np.repeat(np.arange(mesh.points.size), np.diff(own.indptr))
-    columns = (slots_of(system.freedoms.nodes, mesh.dim) % mesh.dim)[own.indices]
+    columns = (slots_of(system.constraints.nodes, mesh.dim) % mesh.dim)[own.indices]
     directions.reshape(-1, mesh.dim)[rows, columns] = own.data
     directions[is_left] = 0
     return Smoother(system.tangent.stiffness, system.stiffness_form, _DEGREE, _REACH, directions, cluster_labels(mesh))
@@ -140,7 +140,7 @@ def _interpolation(mesh: Mesh) -> tuple[Sparse, Mask]:
 
 def _galerkin(system: System, prolong: Sparse, slots: Ints) -> BlockSparse:
     """prolongᵀ · stiffness · prolong, with its rows and columns at `slots`."""
-    dim = system.tangent.layout.mesh.dim
+    dim = system.tangent.dofs.mesh.dim
     size = (slots[-1] // dim + 1) * dim
     where = slots[prolong.indices].astype(np.int32), prolong.indptr.astype(np.int32)
     right = BlockSparse.of(sparse.csr_array((prolong.data, *where), shape=(prolong.shape[0], size)), (dim, dim))

@@ -9,7 +9,7 @@ from .hyperelastic import Hyperelastic
 
 
 def ciarlet(shear_modulus: float, lame: float) -> Hyperelastic:
-    return Hyperelastic(_Stretching(shear_modulus), lame, _swelling)
+    return Hyperelastic(_Stretching(shear_modulus), lame, _volumetric_strain)
 
 
 @dataclass(frozen=True)
@@ -21,15 +21,15 @@ class _Stretching:
         return mu * (growth / 2 - logs).sum(axis=1), mu * growth, 2 * mu * (1 + growth)[:, :, None] * np.eye(3)
 
 
-def _swelling(e: Floats) -> tuple[Floats, Floats, Floats]:
+def _volumetric_strain(e: Floats) -> tuple[Floats, Floats, Floats]:
     """The θ for which the last part of the energy is λ θ² / 2; by its series where the formula would cancel."""
     is_small = np.abs(e) < 1e-3
     far = np.where(is_small, 1.0, e)
     growth = np.expm1(2 * far)
-    swelling = np.sign(far) * np.sqrt(growth / 2 - far)
-    slope = growth / 2 / swelling
+    volumetric_strain = np.sign(far) * np.sqrt(growth / 2 - far)
+    slope = growth / 2 / volumetric_strain
     return (
-        np.where(is_small, e * (1 + e * (1 / 3 + e * (1 / 9 + e * 4 / 135))), swelling),
+        np.where(is_small, e * (1 + e * (1 / 3 + e * (1 / 9 + e * 4 / 135))), volumetric_strain),
         np.where(is_small, 1 + e * (2 / 3 + e * (1 / 3 + e * 16 / 135)), slope),
-        np.where(is_small, 2 / 3 + e * (2 / 3 + e * 16 / 45), (1 + growth - slope**2) / swelling),
+        np.where(is_small, 2 / 3 + e * (2 / 3 + e * 16 / 45), (1 + growth - slope**2) / volumetric_strain),
     )

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..units.curves import ONE, Curve
-from .law import Law, Response, Scales, Stimulus, Wrapper
+from .law import Law, LawTraits, MaterialInput, Response, Scales, Wrapper
 
 
 @dataclass(frozen=True)
@@ -41,18 +41,22 @@ class Heated(Wrapper):
     compliance: float = 0.0
     """Of the mixed element, which knows only that of the law itself."""
 
-    def respond(self, stimulus: Stimulus) -> Response:
-        assert stimulus.temperature is not None
-        scales = self.softening(stimulus.temperature)
-        response = self.inner.respond(replace(stimulus, scales=scales))
-        if stimulus.pressure is None or response.swelling is None:
+    @property
+    def traits(self) -> LawTraits:
+        return replace(self.inner.traits, follows_temperature=True)
+
+    def respond(self, inputs: MaterialInput) -> Response:
+        assert inputs.temperature is not None
+        scales = self.softening(inputs.temperature)
+        response = self.inner.respond(replace(inputs, scales=scales))
+        if inputs.pressure is None or response.volumetric_strain is None:
             return response
         extra = self.compliance * (1 / scales.bulk - 1)
         return replace(
             response,
-            energy=response.energy + extra * stimulus.pressure**2 / 2,
-            swelling=response.swelling + extra * stimulus.pressure,
-            swelling_by_pressure=extra,
+            energy=response.energy + extra * inputs.pressure**2 / 2,
+            volumetric_strain=response.volumetric_strain + extra * inputs.pressure,
+            volumetric_by_pressure=extra,
         )
 
     def without_pressure(self) -> tuple[Law, float]:

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from ..arrays import Floats
-from .law import Response, Stimulus
+from .law import LawTraits, MaterialInput, Response
 from .log_strain import Stretches, VolumeMeasure, mapped
 
 DEVIATOR = np.eye(3) - 1 / 3
@@ -34,9 +34,13 @@ class Hyperelastic:
 
     So mixed elements add the energy guard · m⁴ / 4 for the miss m = θ + compliance · p, nil in an exact solution.
     """
-    state_size = 0
-    flows = False
+    variables = ()
+    is_plastic = False
     is_large_strain = True
+
+    @property
+    def traits(self) -> LawTraits:
+        return LawTraits()
 
     @property
     def shear_modulus(self) -> float:
@@ -47,32 +51,32 @@ class Hyperelastic:
     def bulk_modulus(self) -> float:
         return self.volume_stiffness + float(self.energy(np.zeros((1, 3)))[2].sum()) / 9
 
-    def distortion(self, stretches: Stretches, stimulus: Stimulus) -> Response:
+    def distortion(self, stretches: Stretches, inputs: MaterialInput) -> Response:
         """The response of `energy` to the logarithmic strain."""
         energy, stress, tangent = self.energy(stretches.logs)
-        return Response(stress, tangent, stimulus.state, energy)
+        return Response(stress, tangent, inputs.state, energy)
 
-    def respond(self, stimulus: Stimulus) -> Response:
-        stretches = Stretches.of(stimulus.gradient)
-        inner = self.distortion(stretches, stimulus)
-        if stimulus.pressure is None or not self.guard:
-            return mapped(stimulus, stretches, inner, self.measure, self.volume_stiffness)
-        miss = self.measure(stretches.logs.sum(axis=1))[0] + self.compliance * stimulus.pressure
+    def respond(self, inputs: MaterialInput) -> Response:
+        stretches = Stretches.of(inputs.gradient)
+        inner = self.distortion(stretches, inputs)
+        if inputs.pressure is None or not self.guard:
+            return mapped(inputs, stretches, inner, self.measure, self.volume_stiffness)
+        miss = self.measure(stretches.logs.sum(axis=1))[0] + self.compliance * inputs.pressure
         push, stiffness = self.guard * miss**3, 3 * self.guard * miss**2
         response = mapped(
-            replace(stimulus, pressure=stimulus.pressure - push),
+            replace(inputs, pressure=inputs.pressure - push),
             stretches,
             inner,
             self.measure,
             self.volume_stiffness,
             stiffness,
         )
-        assert response.swelling is not None and response.swelling_slope is not None
+        assert response.volumetric_strain is not None and response.volumetric_slope is not None
         return replace(
             response,
-            swelling=response.swelling - self.compliance * push,
-            swelling_slope=response.swelling_slope * (1 - self.compliance * stiffness)[:, None],
-            swelling_by_pressure=-(self.compliance**2) * stiffness,
+            volumetric_strain=response.volumetric_strain - self.compliance * push,
+            volumetric_slope=response.volumetric_slope * (1 - self.compliance * stiffness)[:, None],
+            volumetric_by_pressure=-(self.compliance**2) * stiffness,
         )
 
     def without_pressure(self) -> tuple["Hyperelastic", float]:

@@ -1,5 +1,7 @@
 """What a material law takes and gives. Tensors are always 3 x 3, whatever the space."""
 
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -26,23 +28,50 @@ class Scales:
 
 
 @dataclass(frozen=True)
-class Stimulus:
+class StateVariable:
+    """One named part of what a law remembers at each point. It is zero at first."""
+
+    name: str
+    shape: tuple[int, ...] = ()
+    is_stored: bool = False
+    """Whether the result folder holds it, though no output asks for it."""
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+
+@dataclass(frozen=True)
+class LawTraits:
+    is_linear: bool = False
+    """Whether the stress is linear in the strain that the law is given."""
+    is_symmetric: bool = True
+    has_history: bool = False
+    """Whether the path of a slow loading changes its end."""
+    is_rate_dependent: bool = False
+    follows_temperature: bool = False
+
+
+@dataclass(frozen=True)
+class MaterialInput:
     """What a batch of material points is subjected to."""
 
     gradient: Floats
-    """Of displacement, by the position at rest: (points, 3, 3)."""
+    """The gradient of the displacement by the position at rest: (points, 3, 3)."""
     state: Floats
-    """At the last converged increment, and zero at first: (points, state_size)."""
+    """The law's variables at the last converged increment, side by side: (points, their sizes)."""
     pressure: Floats | None = None
-    """That of a mixed element: (points,)."""
+    """The pressure of a mixed element: (points,)."""
     with_tangent: bool = True
-    caution: float = 0.0
-    """The share of its elastic stiffness that a law which flows should mix into the tangent. The stress ignores it."""
+    regularisation: float = 0.0
+    """The share of its elastic stiffness that a plastic law should mix into the tangent. The stress ignores it."""
     temperature: Floats | None = None
     """(points,). The gradient is already net of thermal expansion."""
     scales: Scales | None = None
-    elapsed: float = np.inf
-    """The time since the last converged increment. A static step is infinitely slow."""
+    axes: Floats | None = None
+    """The material's own axes as rows, where they turn from point to point: (points, 3, 3)."""
+    time_step: float = np.inf
+    """The time since the last converged increment. A step with no duration is infinitely slow."""
 
 
 @dataclass(frozen=True)
@@ -52,14 +81,14 @@ class Response:
     tangent: Floats
     """Its derivative by the gradient: (points, 9, 9), or (1, 9, 9) if it is the same everywhere or is not wanted."""
     state: Floats
-    """A trial until the increment converges. In a law that flows, the first entry is the equivalent plastic strain."""
+    """A trial until the increment converges. In a plastic law, the first entry is the equivalent plastic strain."""
     energy: Floats
     """Stored, per unit of volume at rest: (points,)."""
-    swelling: Floats | None = None
+    volumetric_strain: Floats | None = None
     """The measure of volume change that a pressure works against: (points,)."""
-    swelling_slope: Floats | None = None
+    volumetric_slope: Floats | None = None
     """Its derivative by the gradient: (points, 9)."""
-    swelling_by_pressure: Floats | None = None
+    volumetric_by_pressure: Floats | None = None
     """Its derivative by the pressure, if it has one: (points,)."""
     thinning: Floats | None = None
     """In plane stress, the zz component of the gradient: (points,)."""
@@ -73,13 +102,16 @@ class InadmissibleError(ArithmeticError):
 
 
 class Law(Protocol):
-    """A pure function of its stimulus. It knows no mesh."""
+    """A pure function of its inputs. It knows no mesh."""
 
     @property
-    def state_size(self) -> int: ...
+    def variables(self) -> tuple[StateVariable, ...]: ...
 
     @property
-    def flows(self) -> bool:
+    def traits(self) -> LawTraits: ...
+
+    @property
+    def is_plastic(self) -> bool:
         """Whether it deforms for good, at constant volume."""
 
     @property
@@ -93,7 +125,7 @@ class Law(Protocol):
     def bulk_modulus(self) -> float:
         """At rest; infinite if the material is incompressible."""
 
-    def respond(self, stimulus: Stimulus) -> Response: ...
+    def respond(self, inputs: MaterialInput) -> Response: ...
 
     def without_pressure(self) -> tuple["Law", float]:
         """For mixed elements: the law less the bulk stiffness that a pressure field takes over, and its inverse."""
@@ -106,12 +138,16 @@ class Wrapper:
     inner: Law
 
     @property
-    def state_size(self) -> int:
-        return self.inner.state_size
+    def variables(self) -> tuple[StateVariable, ...]:
+        return self.inner.variables
 
     @property
-    def flows(self) -> bool:
-        return self.inner.flows
+    def traits(self) -> LawTraits:
+        return self.inner.traits
+
+    @property
+    def is_plastic(self) -> bool:
+        return self.inner.is_plastic
 
     @property
     def is_large_strain(self) -> bool:
@@ -126,15 +162,30 @@ class Wrapper:
         return self.inner.bulk_modulus
 
 
-def under_pressure(response: Response, stimulus: Stimulus) -> Response:
+def state_size(law: Law) -> int:
+    return sum(each.size for each in law.variables)
+
+
+def by_name(variables: Sequence[StateVariable], state: Floats) -> dict[str, Floats]:
+    """Views of each variable in a state: (points, *its shape)."""
+    parts = np.split(state, np.cumsum([each.size for each in variables]), axis=1)
+    return {each.name: part.reshape(len(state), *each.shape) for each, part in zip(variables, parts, strict=False)}
+
+
+def side_by_side(variables: Sequence[StateVariable], values: Mapping[str, Floats]) -> Floats:
+    """The inverse of `by_name`."""
+    return np.hstack([np.reshape(values[each.name], (-1, each.size)) for each in variables])
+
+
+def under_pressure(response: Response, inputs: MaterialInput) -> Response:
     """Add a mixed element's pressure to a small-strain response."""
-    if stimulus.pressure is None:
+    if inputs.pressure is None:
         return response
     return replace(
         response,
-        stress=response.stress - stimulus.pressure[:, None, None] * _EYE,
-        swelling=np.trace(stimulus.gradient, axis1=1, axis2=2),
-        swelling_slope=np.tile(IDENTITY, (len(stimulus.pressure), 1)),
+        stress=response.stress - inputs.pressure[:, None, None] * _EYE,
+        volumetric_strain=np.trace(inputs.gradient, axis1=1, axis2=2),
+        volumetric_slope=np.tile(IDENTITY, (len(inputs.pressure), 1)),
     )
 
 

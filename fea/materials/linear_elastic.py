@@ -7,16 +7,17 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats
-from .law import DEVIATORIC, SYMMETRIC, VOLUMETRIC, Response, Stimulus, under_pressure
+from .law import DEVIATORIC, SYMMETRIC, VOLUMETRIC, LawTraits, MaterialInput, Response, under_pressure
 
 
 @dataclass(frozen=True)
 class LinearElastic:
     shear_modulus: float
     bulk_modulus: float
-    state_size = 0
-    flows = False
+    variables = ()
+    is_plastic = False
     is_large_strain = False
+    traits = LawTraits(is_linear=True)
 
     @classmethod
     def of(cls, young: float, poisson: float) -> "LinearElastic":
@@ -26,17 +27,17 @@ class LinearElastic:
     def tangent(self) -> Floats:
         return np.asarray(self.bulk_modulus * VOLUMETRIC + 2 * self.shear_modulus * DEVIATORIC)
 
-    def respond(self, stimulus: Stimulus) -> Response:
+    def respond(self, inputs: MaterialInput) -> Response:
         # Taking the rotation out first keeps its round-off out of the stress.
-        strain = stimulus.gradient.reshape(-1, 9) @ SYMMETRIC
+        strain = inputs.gradient.reshape(-1, 9) @ SYMMETRIC
         stress, tangent = strain @ self.tangent, self.tangent[None]
-        if scales := stimulus.scales:
+        if scales := inputs.scales:
             parts = np.array([self.bulk_modulus * VOLUMETRIC, 2 * self.shear_modulus * DEVIATORIC])
             factors = np.column_stack([scales.bulk, scales.shear])
             stress = np.einsum("pk,kpi->pi", factors, strain @ parts)
-            tangent = np.tensordot(factors, parts, axes=1) if stimulus.with_tangent else tangent
+            tangent = np.tensordot(factors, parts, axes=1) if inputs.with_tangent else tangent
         energy = np.einsum("pi,pi->p", stress, strain) / 2
-        return under_pressure(Response(stress.reshape(-1, 3, 3), tangent, stimulus.state, energy), stimulus)
+        return under_pressure(Response(stress.reshape(-1, 3, 3), tangent, inputs.state, energy), inputs)
 
     def without_pressure(self) -> tuple["LinearElastic", float]:
         """Herrmann's split where Poisson's ratio allows it. What stays keeps the displacement block definite."""

@@ -12,10 +12,10 @@ import numpy as np
 
 from ..arrays import Floats
 from ..compiled import inner, kernel, prange
-from .law import InadmissibleError, Response, Stimulus, Wrapper
+from .law import InadmissibleError, MaterialInput, Response, Wrapper
 
 VolumeMeasure: TypeAlias = Callable[[Floats], tuple[Floats, Floats, Floats]]
-"""From ln J to the swelling θ, with its first and second derivatives. The volumetric energy is K θ² / 2."""
+"""From ln J to the volumetric strain θ, with its first and second derivatives. The volumetric energy is K θ² / 2."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def log_volume(log: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def mapped(
-    stimulus: Stimulus,
+    inputs: MaterialInput,
     stretches: Stretches,
     inner_response: Response,
     measure: VolumeMeasure,
@@ -53,31 +53,31 @@ def mapped(
 ) -> Response:
     """The response to the gradient, from that to E and a volumetric part of this `stiffness`.
 
-    `stiffening` is how fast the stimulus's pressure itself falls with the swelling.
+    `stiffening` is how fast the inputs's pressure itself falls with the volumetric strain.
 
     The inner stress is (points, 3, 3) with a tangent (points or 1, 9, 9); or, for an isotropic energy, it is
     principal values (points, 3) with their derivatives (points, 3, 3).
     """
     count = len(stretches.logs)
-    swelling, slope, curvature = measure(stretches.logs.sum(axis=1))
-    tension = stiffness * swelling - (0.0 if stimulus.pressure is None else stimulus.pressure)
+    volumetric_strain, slope, curvature = measure(stretches.logs.sum(axis=1))
+    tension = stiffness * volumetric_strain - (0.0 if inputs.pressure is None else inputs.pressure)
     volumetric = np.column_stack([tension * slope, tension * curvature + (stiffness + stiffening) * slope**2, slope])
-    stress, swelling_slope = np.empty((count, 3, 3)), np.empty((count, 9))
-    tangent = np.zeros((count if stimulus.with_tangent else 1, 9, 9))
+    stress, volumetric_slope = np.empty((count, 3, 3)), np.empty((count, 9))
+    tangent = np.zeros((count if inputs.with_tangent else 1, 9, 9))
     _map(
-        np.ascontiguousarray(stimulus.gradient),
+        np.ascontiguousarray(inputs.gradient),
         stretches.logs,
         stretches.axes,
         np.ascontiguousarray(inner_response.stress).reshape(count, -1),
         np.ascontiguousarray(inner_response.tangent),
         volumetric,
-        stimulus.with_tangent,
+        inputs.with_tangent,
         stress,
         tangent,
-        swelling_slope,
+        volumetric_slope,
     )
-    energy = inner_response.energy + stiffness * swelling**2 / 2
-    return Response(stress, tangent, inner_response.state, energy, swelling, swelling_slope)
+    energy = inner_response.energy + stiffness * volumetric_strain**2 / 2
+    return Response(stress, tangent, inner_response.state, energy, volumetric_strain, volumetric_slope)
 
 
 @dataclass(frozen=True)
@@ -86,10 +86,10 @@ class LogStrain(Wrapper):
 
     is_large_strain = True
 
-    def respond(self, stimulus: Stimulus) -> Response:
-        stretches = Stretches.of(stimulus.gradient)
-        response = self.inner.respond(replace(stimulus, gradient=stretches.strain, pressure=None, caution=0.0))
-        return mapped(stimulus, stretches, response, log_volume, 0.0)
+    def respond(self, inputs: MaterialInput) -> Response:
+        stretches = Stretches.of(inputs.gradient)
+        response = self.inner.respond(replace(inputs, gradient=stretches.strain, pressure=None, regularisation=0.0))
+        return mapped(inputs, stretches, response, log_volume, 0.0)
 
     def without_pressure(self) -> tuple["LogStrain", float]:
         law, compliance = self.inner.without_pressure()
@@ -166,7 +166,7 @@ def _map(
     with_tangent: bool,
     stress: Floats,
     tangent: Floats,
-    swelling_slope: Floats,
+    volumetric_slope: Floats,
 ) -> None:
     """Works on the principal axes N of C, whose images are f = F N. `slopes` is the derivative of E by C there."""
     is_principal = inner_stress.shape[1] == 3
@@ -209,7 +209,7 @@ def _map(
                         for b in range(3):
                             first += 2 * slopes[a, b] * t[a, b] * f[a, i] * n[b, j]
                             second += 2 * slopes[a, b] * t[a, b] * n[a, i] * n[b, j]
-                    stress[p, i, j], piola[i, j], swelling_slope[p, 3 * i + j] = (
+                    stress[p, i, j], piola[i, j], volumetric_slope[p, 3 * i + j] = (
                         first,
                         second,
                         volumetric[p, 2] * inverse,

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Floats
 from ..compiled import kernel, prange
 from .heated import Heated
-from .law import Law, Response, Stimulus
+from .law import Law, MaterialInput, Response, StateVariable
 from .log_strain import LogStrain, Stretches, log_volume, mapped
 from .viscoelastic import Viscoelastic
 from .von_mises import VonMises
@@ -32,28 +32,28 @@ class Multiplicative(LogStrain):
     inner: VonMises
 
     @property
-    def state_size(self) -> int:
-        return self.inner.state_size + 9
+    def variables(self) -> tuple[StateVariable, ...]:
+        return (*self.inner.variables, StateVariable("inverse_plastic_gradient", (3, 3)))
 
     def without_pressure(self) -> tuple["Multiplicative", float]:
         """A few times the flow stress stays. With less, cells in tension swell between the nodes of the pressure."""
         law, compliance = self.inner.without_pressure(kept=4 * self.inner.flow_stress(0.5))
         return Multiplicative(law), compliance
 
-    def respond(self, stimulus: Stimulus) -> Response:
-        own, back = stimulus.state[:, :-9], stimulus.state[:, -9:].reshape(-1, 3, 3)
-        elastic = replace(stimulus, gradient=stimulus.gradient + back + stimulus.gradient @ back)
+    def respond(self, inputs: MaterialInput) -> Response:
+        own, back = inputs.state[:, :-9], inputs.state[:, -9:].reshape(-1, 3, 3)
+        elastic = replace(inputs, gradient=inputs.gradient + back + inputs.gradient @ back)
         stretches, plastic = Stretches.of(elastic.gradient), own[:, 1:10].reshape(-1, 3, 3)
-        small = self.inner.respond(replace(stimulus, gradient=stretches.strain + plastic, state=own, pressure=None))
+        small = self.inner.respond(replace(inputs, gradient=stretches.strain + plastic, state=own, pressure=None))
         response = mapped(elastic, stretches, small, log_volume, 0.0)
-        assert response.swelling_slope is not None
+        assert response.volumetric_slope is not None
         inverse, flow = back + np.eye(3), small.state[:, 1:10].reshape(-1, 3, 3) - plastic
-        if stimulus.with_tangent:
+        if inputs.with_tangent:
             _pull_back(inverse, response.tangent)
         return replace(
             response,
             stress=response.stress @ inverse.swapaxes(1, 2),
-            swelling_slope=(response.swelling_slope.reshape(-1, 3, 3) @ inverse.swapaxes(1, 2)).reshape(-1, 9),
+            volumetric_slope=(response.volumetric_slope.reshape(-1, 3, 3) @ inverse.swapaxes(1, 2)).reshape(-1, 9),
             state=np.hstack([small.state, (back + inverse @ _exp_less_one(-flow)).reshape(-1, 9)]),
         )
 

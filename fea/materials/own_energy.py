@@ -2,16 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError
 from .hyperelastic import DEVIATOR, Hyperelastic
-from .law import Response, Stimulus, moduli_of
+from .law import LawTraits, MaterialInput, Response, moduli_of
 from .log_strain import Stretches
-from .own_stress import DIRECTIONS, admitted, differenced
+from .own_stress import DIRECTIONS, Surroundings, admitted, differenced
 
 _TINY = 1e-30
 _STEP = 1e-6
@@ -34,16 +34,22 @@ class EnergyLaw:
 Function = Callable[[Floats], Floats]
 
 
-def law_of(energy: Function, is_principal: bool, bulk_modulus: float) -> Hyperelastic:
+def law_of(energy: Callable[..., Floats], is_principal: bool, bulk: float, surroundings: Surroundings) -> "OwnEnergy":
     """Refuses an energy whose derivatives would be wrong."""
+
+    def typical(argument: Floats) -> Floats:
+        return energy(argument, **surroundings.arguments(len(argument)))
+
     if is_principal:
-        own, trial = OfStretches(energy), np.diagonal(_TRIAL, axis1=1, axis2=2)
-        _check(own.stress, own.stored, trial, np.eye(3))
-        return Hyperelastic(own, bulk_modulus)
-    whole = OfTensor(energy)
-    _check(whole.stress, whole.stored, _TRIAL, DIRECTIONS)
-    along_axes = OfStretches(lambda stretches: energy(stretches[:, None] ** 2 * np.eye(3)))
-    return Anisotropic(along_axes, bulk_modulus, tensor=whole)
+        along_axes = OfStretches(typical)
+        _check(along_axes.stress, along_axes.stored, np.diagonal(_TRIAL, axis1=1, axis2=2), np.eye(3))
+    else:
+        along_axes, whole = (
+            OfStretches(lambda stretches: typical(stretches[:, None] ** 2 * np.eye(3))),
+            OfTensor(typical),
+        )
+        _check(whole.stress, whole.stored, _TRIAL, DIRECTIONS)
+    return OwnEnergy(along_axes, bulk, function=energy, is_principal=is_principal, surroundings=surroundings)
 
 
 def _check(stress: Function, stored: Function, trial: Floats, directions: Floats) -> None:
@@ -107,17 +113,38 @@ class OfTensor:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Anisotropic(Hyperelastic):
-    """Its `energy` holds only for stretches along x, y and z."""
+class OwnEnergy(Hyperelastic):
+    """Its `energy` holds only for stretches along x, y and z, in typical surroundings."""
 
-    tensor: OfTensor
+    function: Callable[..., Floats]
+    is_principal: bool
+    surroundings: Surroundings
+
+    @property
+    def traits(self) -> LawTraits:
+        return self.surroundings.traits
 
     @cached_property
     def shear_modulus(self) -> float:
-        return moduli_of(differenced(self.tensor.stress, np.zeros((1, 3, 3)), _STEP)[0])[0]
+        if self.is_principal:
+            return super().shear_modulus
+        own = OfTensor(partial(self.function, **self.surroundings.arguments(1)))
+        return moduli_of(differenced(own.stress, np.zeros((1, 3, 3)), _STEP)[0])[0]
 
-    def distortion(self, stretches: Stretches, stimulus: Stimulus) -> Response:
-        strain, own = stretches.strain, self.tensor
-        energy, stress = admitted(own.stored(strain)), admitted(own.stress(strain) - own.stress(np.zeros((1, 3, 3))))
-        tangent = differenced(own.stress, strain, _STEP) if stimulus.with_tangent else np.zeros((1, 9, 9))
-        return Response(stress, tangent, stimulus.state, energy)
+    def distortion(self, stretches: Stretches, inputs: MaterialInput) -> Response:
+        count = len(stretches.logs)
+        more = self.surroundings.arguments(count, inputs)
+
+        def energy(argument: Floats) -> Floats:
+            """Where the surroundings differ from point to point, so does the energy at rest."""
+            return self.function(
+                np.repeat(argument, count, axis=0) if more and len(argument) == 1 else argument, **more
+            )
+
+        if self.is_principal:
+            stored, stress, tangent = OfStretches(energy)(stretches.logs)
+            return Response(stress, tangent, inputs.state, stored)
+        strain, own = stretches.strain, OfTensor(energy)
+        stored, stress = admitted(own.stored(strain)), admitted(own.stress(strain) - own.stress(np.zeros((1, 3, 3))))
+        tangent = differenced(own.stress, strain, _STEP) if inputs.with_tangent else np.zeros((1, 9, 9))
+        return Response(stress, tangent, inputs.state, stored)

@@ -49,8 +49,8 @@ class Stiffening:
 
     def __call__(self, logs: Floats) -> tuple[Floats, Floats, Floats]:
         energy, gradient, hessian = self.energy(logs)
-        swelling = np.expm1(logs.sum(axis=1))
+        volumetric_strain = np.expm1(logs.sum(axis=1))
         own = polynomial.Polynomial([0, 0, 0, *(each for modulus in self.moduli for each in (0, modulus))])
-        slope = own.deriv()(swelling) * (1 + swelling)
-        curvature = own.deriv(2)(swelling) * (1 + swelling) ** 2 + slope
-        return energy + own(swelling), gradient + slope[:, None], hessian + curvature[:, None, None]
+        slope = own.deriv()(volumetric_strain) * (1 + volumetric_strain)
+        curvature = own.deriv(2)(volumetric_strain) * (1 + volumetric_strain) ** 2 + slope
+        return energy + own(volumetric_strain), gradient + slope[:, None], hessian + curvature[:, None, None]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Complexes, Floats
-from .law import DEVIATORIC, Law, Response, Stimulus, Wrapper
+from .law import DEVIATORIC, Law, LawTraits, MaterialInput, Response, StateVariable, Wrapper, state_size
 from .log_strain import LogStrain
 
 
@@ -15,13 +15,15 @@ class Maxwell:
 
     moduli: tuple[float, ...]
     times: tuple[float, ...]
-    flows = False
+    is_plastic = False
     is_large_strain = False
+    traits = LawTraits(is_linear=True, is_rate_dependent=True)
     bulk_modulus = 0.0
 
     @property
-    def state_size(self) -> int:
-        return 9 * (1 + len(self.moduli))
+    def variables(self) -> tuple[StateVariable, ...]:
+        names = ["deviatoric_strain", *(f"branch_strain_{index + 1}" for index in range(len(self.moduli)))]
+        return tuple(StateVariable(name, (3, 3)) for name in names)
 
     @property
     def shear_modulus(self) -> float:
@@ -32,12 +34,12 @@ class Maxwell:
         reduced = 1j * np.multiply.outer(omegas, self.times)
         return np.asarray(reduced / (1 + reduced) @ np.array(self.moduli) / self.shear_modulus)
 
-    def respond(self, stimulus: Stimulus) -> Response:
+    def respond(self, inputs: MaterialInput) -> Response:
         strain, old = (
-            stimulus.gradient.reshape(-1, 9) @ DEVIATORIC,
-            stimulus.state.reshape(len(stimulus.state), -1, 9),
+            inputs.gradient.reshape(-1, 9) @ DEVIATORIC,
+            inputs.state.reshape(len(inputs.state), -1, 9),
         )
-        spans, moduli = (stimulus.elapsed / np.array(self.times)).clip(min=1e-300), np.array(self.moduli)
+        spans, moduli = (inputs.time_step / np.array(self.times)).clip(min=1e-300), np.array(self.moduli)
         shares = -np.expm1(-spans) / spans
         branches = np.exp(-spans)[:, None] * old[:, 1:] + shares[:, None] * (strain - old[:, 0])[:, None]
         return Response(
@@ -58,14 +60,18 @@ class Viscoelastic(Wrapper):
     branches: Maxwell
 
     @property
-    def state_size(self) -> int:
-        return self.inner.state_size + self.branches.state_size
+    def variables(self) -> tuple[StateVariable, ...]:
+        return self.inner.variables + self.branches.variables
 
-    def respond(self, stimulus: Stimulus) -> Response:
-        own, rest = np.split(stimulus.state, [self.inner.state_size], axis=1)
-        lasting = self.inner.respond(replace(stimulus, state=own))
+    @property
+    def traits(self) -> LawTraits:
+        return replace(self.inner.traits, is_rate_dependent=True)
+
+    def respond(self, inputs: MaterialInput) -> Response:
+        own, rest = np.split(inputs.state, [state_size(self.inner)], axis=1)
+        lasting = self.inner.respond(replace(inputs, state=own))
         branches = LogStrain(self.branches) if self.is_large_strain else self.branches
-        fading = branches.respond(replace(stimulus, state=rest, pressure=None))
+        fading = branches.respond(replace(inputs, state=rest, pressure=None))
         return replace(
             lasting,
             stress=lasting.stress + fading.stress,

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..compiled import inner, kernel, prange
-from .law import DEVIATORIC, VOLUMETRIC, Response, Stimulus, under_pressure
+from .law import DEVIATORIC, VOLUMETRIC, LawTraits, MaterialInput, Response, StateVariable, under_pressure
 
 _FLUID = 1e-4
 """The share of its shear modulus with which molten metal resists a change of shape within one increment."""
@@ -40,30 +40,32 @@ class VonMises:
     hardening: Hardening
     kinematic_modulus: float = 0.0
     """The slope of stress over plastic strain that it adds in a tension test."""
-    flows = True
+    is_plastic = True
     is_large_strain = False
+    traits = LawTraits(has_history=True)
 
     @property
-    def state_size(self) -> int:
-        return 19 if self.kinematic_modulus else 10
+    def variables(self) -> tuple[StateVariable, ...]:
+        variables = StateVariable("equivalent_plastic_strain"), StateVariable("plastic_strain", (3, 3))
+        return (*variables, StateVariable("back_strain", (3, 3))) if self.kinematic_modulus else variables
 
     @property
     def _curve(self) -> tuple[Floats, Floats]:
         *constants, table = astuple(self.hardening)
         return np.array(constants, dtype=float), np.array(table, dtype=float)
 
-    def respond(self, stimulus: Stimulus) -> Response:
-        count = len(stimulus.gradient)
+    def respond(self, inputs: MaterialInput) -> Response:
+        count = len(inputs.gradient)
         moduli = np.array([self.shear_modulus, self.bulk_modulus, self.kinematic_modulus])
-        stress, state, energy = np.empty((count, 9)), stimulus.state.copy(), np.empty(count)
-        tangent = np.zeros((count if stimulus.with_tangent else 1, 9, 9))
-        gradient = np.ascontiguousarray(stimulus.gradient)
+        stress, state, energy = np.empty((count, 9)), inputs.state.copy(), np.empty(count)
+        tangent = np.zeros((count if inputs.with_tangent else 1, 9, 9))
+        gradient = np.ascontiguousarray(inputs.gradient)
         scales = np.array([[1.0, 1.0, 1.0, 1.0, 0.0]])
-        if each := stimulus.scales:
+        if each := inputs.scales:
             scales = np.column_stack([each.shear, each.bulk, each.strength, each.hardening, each.is_molten])
-        stiffening = stimulus.caution if stimulus.with_tangent else -1.0
+        stiffening = inputs.regularisation if inputs.with_tangent else -1.0
         _radial_return(gradient, moduli, scales, *self._curve, stiffening, state, stress, tangent, energy)
-        return under_pressure(Response(stress.reshape(-1, 3, 3), tangent, state, energy), stimulus)
+        return under_pressure(Response(stress.reshape(-1, 3, 3), tangent, state, energy), inputs)
 
     def flow_stress(self, plastic_strain: float) -> float:
         return _flow_stress(*self._curve, plastic_strain, 1.0, 1.0)[0]
@@ -99,24 +101,24 @@ def _radial_return(
     scales: Floats,
     curve: Floats,
     table: Floats,
-    caution: float,
+    regularisation: float,
     state: Floats,
     stress: Floats,
     tangent: Floats,
     energy: Floats,
 ) -> None:
-    """A negative `caution` asks for no tangent."""
+    """A negative `regularisation` asks for no tangent."""
     kinematic, back = moduli[2], state.shape[1] - 9
     for p in prange(len(gradient)):
         row = p * (len(scales) > 1)
         strength, hardening, is_molten = scales[row, 2], scales[row, 3], scales[row, 4] > 0
         shear, bulk = moduli[0] * scales[row, 0] * (_FLUID if is_molten else 1.0), moduli[1] * scales[row, 1]
-        swelling = gradient[p, 0, 0] + gradient[p, 1, 1] + gradient[p, 2, 2]
+        volumetric_strain = gradient[p, 0, 0] + gradient[p, 1, 1] + gradient[p, 2, 2]
         normal = np.empty(9)
         squares = 0.0
         for k in range(9):
             strain = (gradient[p, k // 3, k % 3] + gradient[p, k % 3, k // 3]) / 2 - (
-                swelling / 3 if k % 4 == 0 else 0.0
+                volumetric_strain / 3 if k % 4 == 0 else 0.0
             )
             stress[p, k] = 2 * shear * (strain - state[p, 1 + k])
             normal[k] = stress[p, k] - 2 / 3 * kinematic * state[p, back + k]
@@ -145,15 +147,15 @@ def _radial_return(
                 if back > 1:
                     state[p, back + k] += 1.5 * flow * normal[k]
                 stress[p, k] -= 3 * shear * flow * normal[k]
-        stored = bulk * swelling**2 / 2
+        stored = bulk * volumetric_strain**2 / 2
         for k in range(9):
             stored += stress[p, k] ** 2 / (4 * shear)
-            stress[p, k] += bulk * swelling if k % 4 == 0 else 0.0
+            stress[p, k] += bulk * volumetric_strain if k % 4 == 0 else 0.0
         energy[p] = stored
-        if caution >= 0:
+        if regularisation >= 0:
             relaxed = 3 * shear * flow / trial if flow > 0 else 0.0
             along = 3 * shear * (3 * shear / (3 * shear + kinematic + slope) - relaxed) if flow > 0 else 0.0
-            relaxed, along = (1 - caution) * relaxed, (1 - caution) * along
+            relaxed, along = (1 - regularisation) * relaxed, (1 - regularisation) * along
             for k in range(9):
                 for m in range(9):
                     elastic = bulk * VOLUMETRIC[k, m] + 2 * shear * (1 - relaxed) * DEVIATORIC[k, m]

@@ -56,10 +56,21 @@ class Subdivision:
             found.append((weights * values[each.block.corners[each.rows]]).sum(axis=1))
         return np.concatenate(found)
 
+    def interpolated(self, values: Floats) -> Floats:
+        """From the old nodes to the new, by the shape functions."""
+        found = np.zeros((len(self.bare.points), *values.shape[1:]))
+        for each, block in zip(self.broods, self.bare.blocks, strict=True):
+            shapes = each.block.kind.basis(_lattice(self.bare.dim))[0]
+            for column, sites in enumerate(each.sites.T):
+                found[block.nodes[:, column]] = np.einsum(
+                    "cn,cn...->c...", shapes[sites], values[each.block.nodes[each.rows]]
+                )
+        return found
+
     def mesh(self, fills_nodes: bool) -> Mesh:
         """With `fills_nodes`, a set of nodes gains those on any side or cell whose nodes are all its own."""
         sets = {
-            name: self._filled(place) if fills_nodes and not place.dim else self.place(place)
+            name: self.filled(place) if fills_nodes and not place.dim else self.place(place)
             for name, place in self.coarse.sets.items()
         }
         return replace(self.bare, sets=sets)
@@ -67,11 +78,17 @@ class Subdivision:
     def place(self, old: Place) -> Place:
         if not old.dim:
             return old
-        parents, ids = self._lineage[old.dim]
-        starts, ends = (np.searchsorted(parents, old.ids, side) for side in ("left", "right"))
-        counts = ends - starts
-        found = Place(old.dim, np.sort(ids[np.repeat(ends - counts.cumsum(), counts) + np.arange(counts.sum())]))
+        found = Place(old.dim, np.sort(self.sides_in(old.dim, old.ids)[0]))
         return self.bare.distinct(found) if old.dim < self.bare.dim - 1 else found
+
+    def sides_in(self, dim: int, old: Ints) -> tuple[Ints, Ints]:
+        """The ids of the new sides that lie in these, and for each the place of its own among them."""
+        parents, ids = self._lineage[dim]
+        starts, ends = (np.searchsorted(parents, old, side) for side in ("left", "right"))
+        counts = ends - starts
+        return ids[np.repeat(ends - counts.cumsum(), counts) + np.arange(counts.sum())], np.repeat(
+            np.arange(len(old)), counts
+        )
 
     @cached_property
     def _lineage(self) -> dict[int, tuple[Ints, Ints]]:
@@ -91,7 +108,7 @@ class Subdivision:
                 rows = np.flatnonzero(shared)
                 yield brood.block.ids[brood.rows[rows]] + np.log2(shared[rows]).astype(int), block.ids[rows] + slot
 
-    def _filled(self, nodes: Place) -> Place:
+    def filled(self, nodes: Place) -> Place:
         """A set on the surface stays there, though an edge may join two of its nodes through the inside."""
         coarse, found = self.coarse, [nodes.ids]
         is_member = np.isin(np.arange(len(coarse.points)), nodes.ids)

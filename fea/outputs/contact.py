@@ -4,34 +4,37 @@ import numpy as np
 import scipy
 
 from ..arrays import Floats
-from ..steps.model import Model
-from ..steps.static import Equilibrium
-from ..terms.joints.contact import Contact
-from ..terms.joints.link import Link, Status
-from ..terms.joints.mortar import Face
+from ..dofs.field import DISPLACEMENT
+from ..model.converged import ConvergedState
+from ..model.model import Model
+from ..terms.contact.active_set import ActiveSet, Status
+from ..terms.contact.contact import Contact
+from ..terms.contact.mortar import Face
 
 COLUMNS = ("contact_pressure", "contact_shear", "gap", "slip", "contact_status", "contact_area")
 """The area is each node's share of what is closed; it has a meaning only in a sum."""
 
 
-def contact_fields(model: Model, equilibrium: Equilibrium) -> Floats:
+def contact_fields(model: Model, structure: ConvergedState) -> Floats:
     """(nodes, columns); zero away from the contacts. A node in two contacts has their sum, and the nearer gap."""
-    mesh, layout, state = model.mesh, model.layout, equilibrium.state
-    displacements = layout.displacements(state.solution)
+    mesh, state = model.mesh, structure.state
+    displacements = state[DISPLACEMENT]
     moved = mesh.points + displacements
     measured = moved if model.is_large_strain else mesh.points
     fields = np.zeros((len(mesh.points), len(COLUMNS)))
     fields[:, 2] = np.inf
     for contact in model.contacts:
-        link: Link = state.links[contact]
-        pairing, is_closed = link.pairing, link.status != Status.OPEN
-        tractions = contact.tractions(layout, state.solution) * is_closed[:, None]
-        record = equilibrium.memory.get(contact)
+        active: ActiveSet = state.active_sets[contact.name]
+        pairing, is_closed = active.pairing, active.status != Status.OPEN
+        tractions = state[contact.name] * is_closed[:, None]
+        record = structure.history.get(contact.name)
         stresses = np.column_stack([tractions[:, 0].clip(min=0), np.linalg.norm(tractions[:, 1:], axis=1)])
         gaps = np.where(
-            pairing.is_paired, contact.gaps(displacements, link) - link.allowance, _distances(contact, link, moved)
+            pairing.is_paired,
+            contact.gaps(displacements, active) - active.allowance,
+            _distances(contact, active, moved),
         )
-        others = np.column_stack([gaps, record.slip if record else 0 * gaps, link.status])
+        others = np.column_stack([gaps, record.slip if record else 0 * gaps, active.status])
         # A node that only partly faces the other side has its traction spread over all its area, to keep the force.
         covered = pairing.areas / contact.slave.areas(measured, model.space)
         _add(fields, contact.slave, stresses * covered[:, None], others, is_closed * pairing.areas)
@@ -48,12 +51,12 @@ def contact_fields(model: Model, equilibrium: Equilibrium) -> Floats:
     return np.where(np.isfinite(fields), fields, 0.0)
 
 
-def _distances(contact: Contact, link: Link, moved: Floats) -> Floats:
+def _distances(contact: Contact, active: ActiveSet, moved: Floats) -> Floats:
     """The gap of slave nodes that face nothing."""
     own, opponent = moved[contact.slave.nodes], contact.opponent
     if isinstance(opponent, Face):
         return np.asarray(scipy.spatial.KDTree(moved[opponent.mesh.nodes(opponent.place)]).query(own)[0])
-    return np.abs(opponent.distance(link.pairing.poses[1].undo(own))[0])
+    return np.abs(opponent.distance(active.pairing.poses[1].undo(own))[0])
 
 
 def _add(fields: Floats, face: Face, stresses: Floats, others: Floats, areas: Floats) -> None:

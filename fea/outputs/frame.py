@@ -1,24 +1,30 @@
 """One solved state as fields at the nodes. Stress is recovered inside each material, never across an interface."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..arrays import Floats, Ints, in_3d
 from ..assembly import kernels
-from ..heat.problem import HeatState
+from ..assembly.rates import ACCELERATION, MOTION
+from ..dofs.field import DISPLACEMENT
+from ..elements.solid import Points
 from ..mesh.mesh import Mesh
 from ..mesh.split import split_by
-from ..steps.model import Model
-from ..steps.static import Equilibrium
-from ..terms.solid import Points
+from ..model.increment import Increment
+from ..model.model import Model
+from ..model.output_fields import FIELDS, STATE, THERMAL, components_of, von_mises
+from ..model.thermal import ThermalModel
 from .contact import COLUMNS, contact_fields
-from .fields import FIELDS, THERMAL
 from .heat import HeatView
 from .measures import measures, scatter
 from .service import Service
+
+if TYPE_CHECKING:
+    from .oscillation import Oscillation
 
 _RECOVERED = {"strain": 6, "stress": 6, "energy_density": 1, "plastic_strain": 1}
 
@@ -36,8 +42,9 @@ class SplitMesh:
     heat: HeatView | None = None
 
     @classmethod
-    def of(cls, model: Model, heat: HeatView | None = None) -> "SplitMesh":
-        return cls(model, *split_by(model.mesh, model.cell_materials), heat)
+    def of(cls, model: Model, thermal: ThermalModel | None = None) -> "SplitMesh":
+        mesh, origin, materials = split_by(model.mesh, model.cell_materials)
+        return cls(model, mesh, origin, materials, HeatView(thermal, mesh, materials) if thermal else None)
 
 
 class Nodal:
@@ -52,22 +59,23 @@ class Nodal:
         return self._found[source]
 
 
-@dataclass(frozen=True, eq=False)
 class Frame:
-    split: SplitMesh
-    equilibrium: Equilibrium
-    heat: HeatState | None = None
-    is_stressed: bool = True
-    """False in a case that solves only for heat."""
-    _found: dict[str, Floats] = field(default_factory=dict, init=False)
-    ground: Floats | float = field(default=0.0, kw_only=True)
-    """The acceleration of the base."""
-    service: Service = field(default_factory=Service, kw_only=True)
+    """An increment, with the fields that have been worked out from it so far."""
 
-    def in_service(self, service: Service) -> "Frame":
-        frame = replace(self, service=service)
-        frame._found.update(self._found)
-        return frame
+    def __init__(self, split: SplitMesh, increment: Increment, is_stressed: bool = True, is_due: bool = True) -> None:
+        """`is_stressed` is false where only heat is solved for. `is_due` says that the result is to hold it."""
+        self.split = split if increment.model is split.model else replace(split, model=increment.model)
+        self.increment, self.structure, self.heat = increment, increment.structure, increment.heat
+        self.is_stressed, self.is_due, self.service = is_stressed, is_due, Service()
+        self._found: dict[str, Floats] = {}
+
+    @cached_property
+    def oscillation(self) -> "Oscillation":
+        """The fields of a step of vibration."""
+        from .oscillation import Oscillation
+
+        assert self.increment.vibration
+        return Oscillation(self.split, self.increment.vibration.linear, self.increment.vibration.response)
 
     @cached_property
     def shape(self) -> Mesh:
@@ -75,27 +83,19 @@ class Frame:
         mesh, model = self.split.mesh, self.split.model
         if not model.is_large_strain:
             return mesh
-        return Mesh(
-            mesh.points + model.layout.displacements(self.equilibrium.state.solution)[self.split.origin], mesh.blocks
-        )
+        return Mesh(mesh.points + self.structure.state[DISPLACEMENT][self.split.origin], mesh.blocks)
 
     def at_points(self) -> Iterator[tuple[Points, dict[str, Floats]]]:
         """The measures where they are computed."""
         model = self.split.model
         for solid in model.solids:
-            for points in solid.evaluate(self.equilibrium.state, model.layout):
+            for points in solid.evaluate(self.structure.state):
                 yield points, measures(solid, points)
-
-    @cached_property
-    def rates(self) -> list[Floats]:
-        """The first and second derivatives of the solution by time."""
-        state = self.equilibrium.state
-        return [each.rate for each in state.pace.motion(state.memory, state.solution)]
 
     @cached_property
     def contact(self) -> Floats:
         """On the model's own nodes."""
-        return contact_fields(self.split.model, self.equilibrium)
+        return contact_fields(self.split.model, self.structure)
 
     @property
     def nodal(self) -> Nodal:
@@ -107,15 +107,22 @@ class Frame:
             assert self.heat and self.split.heat
             return self.split.heat.gradients(self.heat)
         if source in THERMAL:
-            assert self.heat and self.split.heat
-            return {source: self.split.heat.nodal(self.heat, source)}
+            assert self.heat
+            values = {
+                "temperature": self.heat.temperatures,
+                "peak_temperature": self.heat.peaks,
+                "cooling_rate": -self.heat.rates,
+            }
+            return {source: values[source][self.split.heat.numbers if self.split.heat else self.split.origin, None]}
+        if source.startswith(STATE):
+            return self._variables()
         if source in ("cycle", "contact_wear"):
             return {source: self.service.nodal(source, len(self.split.origin))}
         if source in ("velocity", "acceleration"):
-            rates = self.split.model.layout.displacements(self.rates[source == "acceleration"])
-            return {source: in_3d(rates + self.ground * (source == "acceleration"))[self.split.origin]}
+            rates = self.structure.rate(DISPLACEMENT, 1 + (source == "acceleration"))
+            return {source: in_3d(rates + self.increment.ground * (source == "acceleration"))[self.split.origin]}
         if source == "displacement":
-            moves = self.split.model.layout.displacements(self.equilibrium.state.solution)
+            moves = self.structure.state[DISPLACEMENT]
             return {source: in_3d(moves)[self.split.origin]}
         return {source: self.contact[self.split.origin]} if source == "contact" else self._recovered()
 
@@ -138,22 +145,48 @@ class Frame:
         fields |= {"stress_error": scatter(fields["stress"], more[:, 0] / shares), "volume": more[:, 1:]}
         return fields | {name: fields[name].clip(min=0) for name in ("energy_density", "plastic_strain")}
 
+    def _variables(self) -> dict[str, Floats]:
+        """The laws' variables, fitted and averaged as stress is. Each is NaN in the materials that lack it."""
+        sums: dict[str, Floats] = {}
+        for points, values in self.at_points():
+            nodes = self.split.mesh.cell_nodes(points.chunk.block.cells).ravel()
+            for name in (name for name in values if name.startswith(STATE)):
+                fits = (points.chunk.rule.to_nodes @ values[name]).reshape(len(nodes), -1)
+                own = sums.setdefault(name, np.full((len(self.split.origin), fits.shape[1]), np.nan))
+                own[nodes] = np.nan_to_num(own[nodes])
+                kernels.add_rows(own, nodes, fits)
+        return {name: each / self.split.mesh.cells_per_node[:, None] for name, each in sums.items()}
+
     def stored(self) -> dict[str, Floats]:
         """The point fields of the result files."""
+        rates = [
+            name
+            for name, key in (("velocity", MOTION), ("acceleration", ACCELERATION))
+            if key in self.structure.history
+        ]
+        if self.increment.label:
+            fields = {name: self.nodal[name] for name in ("displacement", "stress", *rates)}
+            return fields | {"von_mises": von_mises(fields["stress"])}
         model, whole, picked = self.split.model, list[str](), list[str]()
         if self.is_stressed:
-            whole += [
-                "displacement",
-                "strain",
-                "stress",
-                *["velocity", "acceleration"] * bool(self.equilibrium.state.pace.gain),
-            ]
-            picked += ["von_mises", *["plastic_strain"] * model.flows, *COLUMNS[:-1] * bool(model.contacts)]
+            whole += ["displacement", "strain", "stress", *rates]
+            picked += ["von_mises", *["plastic_strain"] * model.is_plastic, *COLUMNS[:-1] * bool(model.contacts)]
         if self.heat and self.split.heat:
             whole += ["heat_flux"] * self.split.heat.is_conducting
             picked += ["temperature", "peak_temperature"]
+        elif (
+            any(each.expansion or each.law.traits.follows_temperature for each in model.materials.values())
+            and self.heat
+        ):
+            picked += ["temperature"]
         fields = {name: self.nodal[name] for name in whole} | self.service.stored()
         fields |= {
             f"{name}_error": self.nodal[f"{name}_error"][:, 0] for name in ("stress", "heat_flux") if name in whole
         }
+        variables = {
+            each for solid in model.solids for each in solid.law.variables if each.is_stored and self.is_stressed
+        }
+        for each in sorted(variables, key=lambda each: each.name):
+            names = (f"{STATE}{each.name}{ending}" for ending in components_of(each.shape))
+            fields |= dict(zip(names, self.nodal[STATE + each.name].T, strict=True))
         return fields | {name: FIELDS[name].pick(self.nodal[FIELDS[name].source]) for name in picked}

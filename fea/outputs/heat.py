@@ -8,11 +8,11 @@ import scipy
 
 from ..arrays import Floats, Ints, in_3d
 from ..assembly import kernels
-from ..heat.body import Body, gradients_over
-from ..heat.problem import HeatState
+from ..elements.conduction import Conduction, gradients_over
 from ..materials.thermal import Thermal
 from ..mesh.measure import samples
 from ..mesh.mesh import Mesh, Place
+from ..model.thermal import ThermalModel, ThermalState
 from .measures import scatter
 
 
@@ -20,29 +20,33 @@ from .measures import scatter
 class HeatView:
     """A conducting body, as the mesh that is split between the materials sees it."""
 
-    body: Body
+    thermal: ThermalModel
     split: Mesh
-    numbers: Ints
-    """The body's node behind each node of the split mesh."""
     materials: Ints
-    is_conducting: bool
-    """False where a conductivity is not given, since every temperature is."""
 
-    def nodal(self, state: HeatState, source: str) -> Floats:
-        values = {"temperature": state.temperatures, "peak_temperature": state.peaks, "cooling_rate": -state.rates}
-        return np.asarray(values[source][self.numbers, None])
+    @property
+    def conduction(self) -> Conduction:
+        return self.thermal.conduction
 
-    def gradients(self, state: HeatState) -> dict[str, Floats]:
+    @property
+    def numbers(self) -> Ints:
+        return self.thermal.numbers
+
+    @property
+    def is_conducting(self) -> bool:
+        return self.thermal.is_conducting
+
+    def gradients(self, state: ThermalState) -> dict[str, Floats]:
         """The gradient, the flux, and the scatter of the cells' own fluxes at each node."""
         mesh, own = self.split, state.temperatures[self.numbers]
         sums = np.zeros((len(own), mesh.dim + 2))
-        for block, rule, gradients, _ in gradients_over(mesh, self.body.space, mesh.region()):
+        for block, rule, gradients, _ in gradients_over(mesh, self.conduction.space, mesh.region()):
             fits = rule.to_nodes @ np.einsum("cqin,cn->cqi", gradients, own[block.nodes])
             fits = fits.reshape(-1, mesh.dim)
             columns = np.column_stack([fits, np.einsum("ni,ni->n", fits, fits), np.ones(len(fits))])
             kernels.add_rows(sums, block.nodes.ravel(), columns)
         gradient, squares = in_3d(sums[:, :-2] / sums[:, -1:]), sums[:, -2] / sums[:, -1]
-        every = np.array([each.law.conductivity(own) for each in self.body.conductors])
+        every = np.array([each.law.conductivity(own) for each in self.conduction.conductors])
         conductivity = every[self.materials, np.arange(len(own)), None]
         return {
             "temperature_gradient": gradient,
@@ -50,20 +54,20 @@ class HeatView:
             "heat_flux_error": conductivity * scatter(gradient, squares),
         }
 
-    def flow(self, place: Place) -> Callable[[HeatState], float]:
+    def flow(self, place: Place) -> Callable[[ThermalState], float]:
         """The power that enters through faces: by loads, by given temperatures, and across joints."""
-        mesh = self.body.mesh
+        mesh = self.conduction.mesh
         faces, every = mesh.pieces(place), mesh.nodes(place)
 
-        def read(state: HeatState) -> float:
+        def read(state: ThermalState) -> float:
             total = sum(
                 float(inflow.at_points(state.temperatures)[np.isin(inflow.patch.ids, place.ids)].sum())
-                for _, inflow in state.inflows
+                for inflow in state.inflows
             )
             # A face that only borders on a held or joined one takes none of what enters at their shared nodes.
             ways = [(state.reactions, state.is_held)]
-            if state.bridges is not None:
-                ways.append((-(state.bridges @ state.temperatures), abs(state.bridges).sum(axis=1) > 0))
+            if state.gap_conductance is not None:
+                ways.append((-(state.gap_conductance @ state.temperatures), abs(state.gap_conductance).sum(axis=1) > 0))
             for powers, is_open in ways:
                 nodes = np.concatenate([each.nodes[is_open[each.nodes].all(axis=1)].ravel() for each in faces])
                 total += float(powers[np.intersect1d(nodes, every)].sum())
@@ -71,7 +75,7 @@ class HeatView:
 
         return read
 
-    def depth(self, face: Place, above: float | None) -> Callable[[HeatState], float]:
+    def depth(self, face: Place, above: float | None) -> Callable[[ThermalState], float]:
         """How far below a face the material has been over half molten, or else hotter than `above`."""
         mesh, found = self.split, list(samples(self.split, face))
         positions, normals = (
@@ -80,9 +84,9 @@ class HeatView:
         )
         tree, edges = scipy.spatial.KDTree(positions), _segments(mesh)
 
-        def read(state: HeatState) -> float:
+        def read(state: ThermalState) -> float:
             peaks = state.peaks[self.numbers]
-            every = np.array([_excess(each.law, peaks, above) for each in self.body.conductors])
+            every = np.array([_excess(each.law, peaks, above) for each in self.conduction.conductors])
             excess = every[self.materials, np.arange(len(peaks))]
             crossed = edges[(excess[edges] > 0).sum(axis=1) == 1]
             shares = excess[crossed[:, :1]] / -np.diff(excess[crossed], axis=1)

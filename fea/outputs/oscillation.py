@@ -7,21 +7,23 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Complexes, Floats, Ints, in_3d
-from ..terms.pace import Pace
-from ..vibration.increments import Increments
-from ..vibration.linearised import Linearised, polynomial
-from ..vibration.response import Response
+from ..assembly.matrices import polynomial
+from ..assembly.rates import RateCoefficients
+from ..dofs.field import DISPLACEMENT
+from ..elements.small_motion import SmallMotion
+from ..model.linearisation import Linearisation
+from ..model.vibration import FrequencyResponse
 from .frame import SplitMesh
 
 VON_MISES = np.linalg.eigh(np.diag([1.5] * 3 + [3.0] * 3) - np.pad(np.full((3, 3), 0.5), (0, 3)))
-"""Of the quadratic form that gives its square."""
+"""The eigenpairs of the quadratic form that gives its square."""
 
 
 @dataclass(frozen=True, eq=False)
 class Oscillation:
     split: SplitMesh
-    linear: Linearised
-    response: Response
+    linear: Linearisation
+    response: FrequencyResponse
 
     @cached_property
     def ground(self) -> Floats:
@@ -50,14 +52,13 @@ class Oscillation:
     @property
     def moves(self) -> Floats:
         """(nodes of the model, dim, basis)"""
-        mesh = self.split.model.mesh
-        return self.response.basis[: mesh.points.size].reshape(*mesh.points.shape, -1)
+        return self.split.model.dofs.view(DISPLACEMENT, self.response.basis)
 
     def reactions(self, tests: Floats) -> Complexes:
         """The work of the supports' forces on some fields (fields, nodes, dim): (frequencies, fields)."""
         model, excitation = self.split.model, self.response.excitation
-        held = tests.reshape(len(tests), -1) * self.linear.freedoms.is_held
-        wide = np.pad(held, ((0, 0), (0, model.layout.size - held.shape[1]))).T
+        held = tests.reshape(len(tests), -1) * self.linear.constraints.is_held
+        wide = np.column_stack([model.dofs.vector({DISPLACEMENT: each}) for each in held])
         found: Any = sum(
             part.factor(self.response.omegas)[:, None] * self.combined(part.times(wide).T @ self.response.basis)
             for part in self.linear.parts
@@ -78,16 +79,18 @@ class Oscillation:
             coordinates=np.array([[1, 1j]])[:, : basis.shape[1]],
         )
         found = Oscillation(self.split, self.linear, one)
-        found.__dict__["_increments"] = self._increments
+        found.__dict__["_small_motions"] = self._small_motions
         return found
 
     @cached_property
-    def _increments(self) -> list[Increments]:
-        """In the long term, and where that differs, at once."""
+    def _small_motions(self) -> list[SmallMotion]:
+        """The solids as they answer in the long term, and where that differs, at once."""
         model, state = self.split.model, self.linear.state
         return [
-            Increments(model, each)
-            for each in [state, replace(state, pace=Pace(elapsed=0.0))][: 1 + model.is_viscoelastic]
+            SmallMotion(model.solids, each)
+            for each in [state, replace(state, rates=RateCoefficients(time_step=0.0))][
+                : 1 + model.traits.is_rate_dependent
+            ]
         ]
 
     @cached_property
@@ -96,7 +99,7 @@ class Oscillation:
         materials, omegas = self.split.model.materials.values(), self.response.omegas
         lasting, *instant = (
             np.stack([each.stress(column, self.split.mesh) for column in self.response.basis.T], axis=-1)
-            for each in self._increments
+            for each in self._small_motions
         )
         is_forced = self.response.excitation is not None
         own = [polynomial(1 + 1j * m.loss_factor * is_forced, m.rayleigh[1] * is_forced, 0, omegas) for m in materials]

@@ -1,26 +1,30 @@
 """Read a field from a frame: at points, over a place, or as a total. Making a probe checks it, before any solve."""
 
 from collections.abc import Callable
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from ..arrays import Floats, Ints, Mask, in_3d
+from ..dofs.field import DISPLACEMENT
 from ..errors import InputError
-from ..heat.problem import HeatState
 from ..mesh.locate import Locator, Spot
 from ..mesh.measure import samples
 from ..mesh.mesh import SLOTS, Place
-from .fields import Field
+from ..model.model import Model
+from ..model.output_fields import OutputField
+from ..model.requests import Reduction
+from ..model.thermal import ThermalState
+from ..terms.discrete import DiscreteElement
+from ..terms.fluid.circuit import CAVITY_PRESSURE, CHANNEL_VOLUME
 from .frame import Frame, SplitMesh
 
-Reduction = Literal["max", "min", "mean", "sum", "membrane", "bending", "linearised"]
 Probe: TypeAlias = Callable[[Frame], Floats]
 """Gives one value in SI, or one for each point of a line."""
 Warn: TypeAlias = Callable[[str], None]
 
 
-def at_points(split: SplitMesh, field: Field, positions: Floats, within: Mask, warn: Warn) -> Probe:
+def at_points(split: SplitMesh, field: OutputField, positions: Floats, within: Mask, warn: Warn) -> Probe:
     """`within` marks the cells to read from."""
     locator, materials = Locator(split.mesh, np.flatnonzero(within)), split.model.cell_materials
     spots, shared = [], 0
@@ -46,13 +50,13 @@ def along_line(probe: Probe, reduce: Reduction) -> Probe:
     return lambda frame: np.asarray(getattr(np, reduce)(probe(frame)))
 
 
-def extreme(split: SplitMesh, field: Field, place: Place, reduce: Reduction, within: Mask) -> Probe:
+def extreme(split: SplitMesh, field: OutputField, place: Place, reduce: Reduction, within: Mask) -> Probe:
     """Over the nodes of a place. On an interface both sides count."""
     nodes = nodes_on(split, place, within)
     return lambda frame: np.asarray(getattr(np, reduce)(field.pick(frame.nodal[field.source][nodes])))
 
 
-def mean(split: SplitMesh, field: Field, place: Place, within: Mask, warn: Warn) -> Probe:
+def mean(split: SplitMesh, field: OutputField, place: Place, within: Mask, warn: Warn) -> Probe:
     """Weighted by volume, area or length."""
     mesh, space = split.mesh, split.model.space
     place, is_shared = one_side(split, place, within)
@@ -72,51 +76,57 @@ def mean(split: SplitMesh, field: Field, place: Place, within: Mask, warn: Warn)
     return probe
 
 
-def energy(field: Field, region: Place) -> Probe:
+def energy(field: OutputField, region: Place) -> Probe:
     return lambda frame: np.asarray(_integral(frame, "energy_density", field.pick, region)[0])
 
 
-def reaction(split: SplitMesh, field: Field, nodes: Ints, about: Floats | None, weights: Floats) -> Probe:
+def reaction(split: SplitMesh, field: OutputField, nodes: Ints, about: Floats | None, weights: Floats) -> Probe:
     """The resultant force of the supports on these nodes, or its moment about a point or their weighted centre."""
     copies = np.searchsorted(split.origin, nodes)
 
     def probe(frame: Frame) -> Floats:
         points = frame.shape.points[copies]
         arms = in_3d(points - (about if about is not None else (weights @ points) / weights.sum()))
-        forces = in_3d(frame.equilibrium.reactions[nodes])
+        forces = in_3d(frame.structure.reactions[nodes])
         return field.pick((np.cross(arms, forces) if field.source == "reaction_moment" else forces).sum(axis=0))
 
     return probe
 
 
-def contact_total(field: Field, nodes: Ints) -> Probe:
+def contact_total(field: OutputField, nodes: Ints) -> Probe:
     """The force of contacts and ties on these nodes, or the area that is closed."""
     if field.source == "contact_area":
         return lambda frame: field.pick(frame.contact[nodes].sum(axis=0))
-    return lambda frame: field.pick(in_3d(frame.equilibrium.joining[nodes]).sum(axis=0))
+    return lambda frame: field.pick(in_3d(frame.structure.interaction[nodes]).sum(axis=0))
 
 
-def lumped(field: Field, index: int) -> Probe:
-    """Of the spring, cavity or channel with this index."""
+def named(field: OutputField, name: str) -> Probe:
+    """The value of the spring, cavity or channel with this name."""
 
     def probe(frame: Frame) -> Floats:
-        model, state = frame.split.model, frame.equilibrium.state
+        model, state = frame.split.model, frame.structure.state
         if field.source == "spring_force":
-            spring, count = list(model.lumps.values())[index], model.layout.displacement_count
-            moves, speeds = (spring.rows @ each[:count] for each in (state.solution, frame.rates[0]))
-            return field.pick(in_3d(spring.stiffness * moves + spring.damping * speeds))
+            return field.pick(in_3d(spring_of(model, name).force(state)))
         assert model.circuit
         if field.source == "channel_flow":
-            return np.asarray((model.circuit.parts(frame.rates[0])[1] * model.circuit.ratios(state))[index])
-        pressure, cavity = model.circuit.parts(state.solution)[0][index], list(model.circuit.cavities.values())[index]
-        growth = cavity.walls.measure(model.layout.displacements(state.solution))[0] if cavity.walls else 0.0
+            flows = frame.structure.rate(CHANNEL_VOLUME) * model.circuit.ratios(state)
+            return np.asarray(flows[list(model.circuit.channels).index(name)])
+        pressure, cavity = (
+            state[CAVITY_PRESSURE][list(model.circuit.cavities).index(name)],
+            model.circuit.cavities[name],
+        )
+        growth = cavity.walls.measure(state[DISPLACEMENT])[0] if cavity.walls else 0.0
         volume = cavity.volume + growth + cavity.compliance * pressure
         return np.asarray(pressure if field.source == "cavity_pressure" else volume)
 
     return probe
 
 
-def of_heat(read: Callable[[HeatState], float]) -> Probe:
+def spring_of(model: Model, name: str) -> DiscreteElement:
+    return next(each for each in model.of_kind(DiscreteElement) if each.name == f"springs.{name}")
+
+
+def of_heat(read: Callable[[ThermalState], float]) -> Probe:
     def probe(frame: Frame) -> Floats:
         assert frame.heat
         return np.asarray(read(frame.heat))
@@ -130,7 +140,8 @@ def _integral(frame: Frame, source: str, pick: Callable[[Floats], Floats], regio
     chosen[region.ids // SLOTS] = True
     total = volume = 0.0
     for points, values in frame.at_points():
-        rows = chosen[points.chunk.block.cells]
+        if not (rows := chosen[points.chunk.block.cells]).any():
+            continue
         total += float((values["volume"][rows, :, 0] * pick(values[source][rows])).sum())
         volume += float(values["volume"][rows, :, 0].sum())
     return total, volume

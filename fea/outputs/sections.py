@@ -10,11 +10,10 @@ from ..errors import InputError, in_mm
 from ..mesh.locate import Locator, Spot
 from ..mesh.measure import area_vectors, jacobians
 from ..mesh.mesh import Mesh, Place
-from .fields import Field
+from ..model.output_fields import OutputField
 from .frame import Frame, SplitMesh
 from .probes import Probe
 
-LINEARISED = ("membrane", "bending", "linearised")
 Start = Callable[[Frame], tuple[Floats, int]]
 """Gives a point, and a node of the split mesh that is near it and in its material."""
 
@@ -24,7 +23,7 @@ _SHARES = _WEIGHTS * np.pi / 4 * np.cos(np.pi * _ROOTS / 2)
 """A rule on (0, 1) that crowds towards both ends, so that it integrates a singular one."""
 
 
-def linearised(split: SplitMesh, field: Field, ends: Floats, reduce: str, within: Mask) -> Probe:
+def linearised(split: SplitMesh, field: OutputField, ends: Floats, reduce: str, within: Mask) -> Probe:
     """Each component is fitted with a straight line. The field of the fit is taken at the end where it is greater."""
     read = _reader(split.mesh, field, ends, within)
 
@@ -39,7 +38,7 @@ def linearised(split: SplitMesh, field: Field, ends: Floats, reduce: str, within
     return probe
 
 
-def averaged(split: SplitMesh, field: Field, start: Start, length: float, within: Mask) -> Probe:
+def averaged(split: SplitMesh, field: OutputField, start: Start, length: float, within: Mask) -> Probe:
     """The field of the mean of each component, from a point of the surface straight into its material."""
 
     def probe(frame: Frame) -> Floats:
@@ -103,7 +102,7 @@ def _spots(mesh: Mesh, ends: Floats, within: Mask) -> list[Spot]:
     return [locator.find(each)[0] for each in ends[0] + np.outer(_STATIONS, ends[1] - ends[0])]
 
 
-def _reader(mesh: Mesh, field: Field, ends: Floats, within: Mask) -> Callable[[Frame], Floats]:
+def _reader(mesh: Mesh, field: OutputField, ends: Floats, within: Mask) -> Callable[[Frame], Floats]:
     """Gives (stations, components)."""
     spots = _spots(mesh, ends, within)
     return lambda frame: np.array([spot.shapes @ frame.nodal[field.source][spot.nodes] for spot in spots])

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats, Mask
 from ..life.multiaxial import Fatigue
-from .fields import as_matrices
+from ..model.output_fields import as_matrices
 
 
 @dataclass(frozen=True, eq=False)

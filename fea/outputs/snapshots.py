@@ -6,6 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
+from ..model.output_fields import von_mises
+from ..model.problem import Problem
+from ..model.procedures import Modal, ModalHarmonic, RandomResponse
+from .frame import Frame
 from .oscillation import Oscillation, amplitude, equivalent
 
 
@@ -14,8 +18,33 @@ class Snapshot:
     label: str
     fields: dict[str, Floats]
 
-    def stored(self) -> dict[str, Floats]:
-        return self.fields
+
+def snapshots_of(problem: Problem, frame: Frame) -> Iterator[tuple[float, Snapshot]]:
+    """Each with its place in the step's unit of time."""
+    step, vibration, motion = frame.increment.step, frame.increment.vibration, frame.oscillation
+    assert vibration
+    if modes := vibration.modes:
+        for row, value in enumerate(modes.values):
+            hertz = f"{value / 2 / np.pi + 0.0:.5g}"
+            words = f"{hertz} Hz" if problem.has_units else f"frequency {hertz}"
+            words = words if isinstance(step.procedure, Modal) else f"factor {value:.5g}"
+            yield (row + 1) / len(modes.values), at_frequency(motion, row, f"Mode {modes.first + row + 1}, {words}")
+    elif isinstance(step.procedure, RandomResponse):
+        yield 1.0, of_noise(motion)
+    else:
+        named = [each.frequency for each in problem.outputs_of(step).values() if each.frequency]
+        found = list(of_parts(motion) if isinstance(step.procedure, ModalHarmonic) else of_sweep(motion, named))
+        yield from (((row + 1) / len(found), each) for row, each in enumerate(found))
+
+
+def of_parts(motion: Oscillation) -> Iterator[Snapshot]:
+    """The real and the imaginary part, where the modes answer most."""
+    row = int(np.linalg.norm(motion.response.coordinates, axis=1).argmax())
+    one, nodes = motion.only(row), np.arange(len(motion.split.origin))
+    moves, stress = (one.nodal(source, nodes)[0] for source in ("displacement", "stress"))
+    for name, part in (("real", np.real), ("imaginary", np.imag)):
+        fields = {"displacement": part(moves), "stress": part(stress), "von_mises": von_mises(part(stress))}
+        yield Snapshot(f"Frequency {motion.response.omegas[row] / 2 / np.pi:.5g}, {name} part", fields)
 
 
 def at_frequency(motion: Oscillation, row: int, label: str) -> Snapshot:

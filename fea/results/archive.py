@@ -21,7 +21,7 @@ _HEAD = "head.json"
 
 
 @dataclass(frozen=True)
-class Form:
+class StoredForm:
     """How one kind of value is taken apart into named parts, and built again. Stored files hold these names."""
 
     name: str
@@ -30,9 +30,9 @@ class Form:
     build: Callable[..., Any]
 
 
-def record(name: str, kind: Any) -> Form:
+def record(name: str, kind: Any) -> StoredForm:
     """The form of a dataclass."""
-    return Form(name, lambda value: type(value) is kind, fields_of, kind)
+    return StoredForm(name, lambda value: type(value) is kind, fields_of, kind)
 
 
 def fields_of(value: Any) -> dict[str, Any]:
@@ -44,7 +44,7 @@ def _sparse_parts(matrix: Any) -> dict[str, Any]:
     return {"arrays": (rows.data, rows.indices, rows.indptr), "shape": rows.shape, "layout": matrix.format}
 
 
-_SPARSE = Form(
+_SPARSE = StoredForm(
     "sparse",
     sparse.issparse,
     _sparse_parts,
@@ -53,7 +53,7 @@ _SPARSE = Form(
 
 
 class Packer:
-    def __init__(self, forms: Sequence[Form]) -> None:
+    def __init__(self, forms: Sequence[StoredForm]) -> None:
         self.nodes: list[Any] = []
         self.arrays: dict[str, Any] = {}
         self._forms = [_SPARSE, *forms]
@@ -87,7 +87,7 @@ class Packer:
 
 
 class Unpacker:
-    def __init__(self, archive: "Archive", forms: Sequence[Form], fixtures: Mapping[str, object]) -> None:
+    def __init__(self, archive: "Archive", forms: Sequence[StoredForm], fixtures: Mapping[str, object]) -> None:
         self._archive, self._fixtures, self._built = archive, fixtures, dict[int, Any]()
         self._forms = {each.name: each for each in (_SPARSE, *forms)}
 

@@ -6,7 +6,6 @@ import os
 import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -17,25 +16,12 @@ from ..arrays import Floats, Ints, in_3d
 from ..errors import InputError
 from ..mesh.cells import KINDS
 from ..mesh.mesh import SLOTS, Mesh, Place
+from ..model.marks import Mark
 from .folder import FORMAT
 
 HISTORY = "result.h5"
 _SLACK = 2**16
 """Bytes for what HDF5 writes beside the values."""
-
-
-@dataclass(frozen=True)
-class Mark:
-    """A support or a load, as the picture of the model shows it."""
-
-    name: str
-    role: str
-    place: Place
-    """With dimension 0, `points` stands for it."""
-    points: Floats
-    """(points, 3)"""
-    arrows: Floats
-    """Unit directions at the points: (points, 3), or none."""
 
 
 class HistoryWriter:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError, suggest
-from ..outputs.fields import ALIASES, FIELDS
+from ..model.output_fields import ALIASES, FIELDS, STATE
 from ..units import kinds
 from .history import History
 from .tables import columns_of
@@ -66,6 +66,7 @@ def scalar_names(history: History, frame: int) -> list[str]:
     """The fields of a frame that have one number at each node, named as outputs name them."""
     stored = history.names(frame)
     names = [name for name, field in FIELDS.items() if name in stored or field.source in stored]
+    names += [name for name in stored if name.startswith(STATE)]
     if history.record["steps"][history.frames[frame][0]].get("type") == "random":
         # The root mean squares of a tensor's components are no tensor.
         return [name for name in names if "principal" not in name and name not in ("max_shear", "pressure")]

@@ -1,1 +1,1 @@
-"""What adds to the equations: each term gives a residual and a tangent."""
+"""What adds to the assembler: each term gives a residual and a tangent."""

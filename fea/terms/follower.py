@@ -1,23 +1,47 @@
 """Loads that follow the surface as it moves."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from skfem import BilinearForm, LinearForm
+from skfem.helpers import dot, grad
 
 from ..arrays import Floats, Ints, Profile, in_3d
-from ..assembly.equations import Equations
+from ..assembly.assembler import Assembler
+from ..assembly.basis import BatchBasis, matrix_of
+from ..assembly.state import State
+from ..assembly.term import Load
+from ..dofs.field import DISPLACEMENT
 from ..mesh.measure import area_vectors, jacobians
 from ..mesh.mesh import Mesh, Place
 from ..mesh.space import Space, rotated
-from .term import State
 
 _TURN = np.array([[0.0, 1.0], [-1.0, 0.0]])
 _SKEW = np.cross(np.eye(3)[:, None], np.eye(3)[None])
 """The permutation symbol."""
 
 
+@LinearForm
+def pressure_force(v: Any, w: Any) -> Any:
+    """−∫ p n · v da. The weights are those of the reference facet, whose coordinates `grad` goes by."""
+    return -w.pressure * w.depth * dot(_area(w.tangents, w.tangents), v)
+
+
+@BilinearForm
+def load_stiffness(u: Any, v: Any, w: Any) -> Any:
+    """The derivative of what resists it, as the facet turns and stretches and, in a ring, its circumference grows."""
+    turned = _area(grad(u), w.tangents) + (_area(w.tangents, grad(u)) if len(u) == 3 else 0.0)
+    return w.pressure * dot(w.depth * turned + w.depth_slope * u[0] * _area(w.tangents, w.tangents), v)
+
+
+def _area(first: Any, second: Any) -> Any:
+    """The outward normal times the Jacobian, from the first tangent of one facet and the second of another."""
+    return np.cross(first[:, 0], second[:, 1], axis=0) if len(first) == 3 else np.array([first[1, 0], -first[0, 0]])
+
+
 @dataclass(frozen=True, eq=False)
-class FollowerPressure:
+class FollowerPressure(Load):
     """It stays normal to the surface, and acts on its present area."""
 
     mesh: Mesh
@@ -30,9 +54,9 @@ class FollowerPressure:
     def scaled(self, factor: float) -> "FollowerPressure":
         return replace(self, factor=factor * self.factor)
 
-    def add(self, state: State, equations: Equations) -> None:
-        layout, dim = equations.layout, self.mesh.dim
-        moved = self.mesh.points + layout.displacements(state.solution)
+    def add(self, state: State, assembler: Assembler) -> None:
+        dim = self.mesh.dim
+        moved = self.mesh.points + state[DISPLACEMENT]
         for block in self.mesh.pieces(self.place) if self.factor else ():
             reference, rule = block.kind.quadrature(2 * block.kind.order + 1)
             shapes, slopes = block.kind.basis(reference)
@@ -40,10 +64,8 @@ class FollowerPressure:
             areas = area_vectors(tangents)
             pressure = self.factor * rule * self.value(shapes @ self.mesh.points[block.nodes])
             weights = pressure * self.space.depth(shapes @ moved[block.nodes])
-            np.subtract.at(
-                layout.displacements(equations.external), block.nodes, shapes.T @ (weights[..., None] * areas)
-            )
-            if not equations.tangent:
+            np.subtract.at(assembler.external[DISPLACEMENT], block.nodes, shapes.T @ (weights[..., None] * areas))
+            if not assembler.tangent:
                 continue
             if dim == 2:
                 matrices = np.einsum("fq,qa,qb,ik->fabik", weights, shapes, slopes[..., 0], _TURN)
@@ -54,12 +76,30 @@ class FollowerPressure:
                 matrices = np.einsum("fq,qa,fqbj,ikj->fabik", weights, shapes, levers, _SKEW, optimize=True)
             if self.space.is_ring:
                 matrices[..., 0] += 2 * np.pi * np.einsum("fq,qa,qb,fqi->fabi", pressure, shapes, shapes, areas)
-            equations.tangent.stiffness.add(block.nodes, block.nodes, matrices)
-            equations.tangent.is_symmetric = False
+            assembler.tangent.in_cells(DISPLACEMENT, DISPLACEMENT).add(block.nodes, block.nodes, matrices)
+            assembler.tangent.is_symmetric = False
+
+    def add_reference(self, state: State, assembler: Assembler) -> None:
+        mesh, moved = self.mesh, self.mesh.points + state[DISPLACEMENT]
+        for block in mesh.pieces(self.place) if self.factor else ():
+            reference, rule = block.kind.quadrature(2 * block.kind.order + 1)
+            shapes, slopes = block.kind.basis(reference)
+            gradients = np.einsum("f,ik,qna->fqnika", np.ones(len(block)), np.eye(mesh.dim), slopes)
+            basis = BatchBasis.vector(mesh, block.nodes, shapes, np.tile(rule, (len(block), 1)), gradients)
+            fields = {
+                "pressure": self.factor * self.value(shapes @ mesh.points[block.nodes]) + 0 * basis.dx,
+                "tangents": basis.interpolate(moved.ravel()).grad,
+                "depth": self.space.depth(shapes @ moved[block.nodes]),
+                "depth_slope": 2 * np.pi * self.space.is_ring,
+            }
+            assembler.external[DISPLACEMENT] += pressure_force.assemble(basis, **fields).reshape(moved.shape)
+            if assembler.tangent:
+                assembler.tangent.add(DISPLACEMENT, DISPLACEMENT, matrix_of(load_stiffness, basis, None, **fields))
+                assembler.tangent.is_symmetric = False
 
 
 @dataclass(frozen=True, eq=False)
-class FollowerCouple:
+class FollowerCouple(Load):
     """The forces of a moment, turned about its axis as far as their face has turned, so that they keep their lever.
 
     They add nothing to the tangent: their change with the turn is in balance by itself, and does no work in it.
@@ -76,11 +116,10 @@ class FollowerCouple:
     def scaled(self, factor: float) -> "FollowerCouple":
         return replace(self, forces=factor * self.forces)
 
-    def add(self, state: State, equations: Equations) -> None:
-        layout = equations.layout
-        moved = self.positions + layout.displacements(state.solution)[self.nodes]
+    def add(self, state: State, assembler: Assembler) -> None:
+        moved = self.positions + state[DISPLACEMENT][self.nodes]
         turn = (self._bearing(moved) - self._bearing(self.positions)) * self.axis
-        layout.displacements(equations.external)[self.nodes] += rotated(self.forces, turn)
+        assembler.external[DISPLACEMENT][self.nodes] += rotated(self.forces, turn)
 
     def _bearing(self, positions: Floats) -> float:
         """The mean angle about the axis from the forces' levers at rest to these positions."""

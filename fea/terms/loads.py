@@ -2,38 +2,47 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any
 
 import numpy as np
+from skfem import LinearForm
 
 from ..arrays import Floats, Profile, in_3d
-from ..assembly.equations import Equations
+from ..assembly.assembler import Assembler
+from ..assembly.basis import BatchBasis, points_last
+from ..assembly.state import State
+from ..assembly.term import Load
+from ..dofs.field import DISPLACEMENT
 from ..errors import InputError
-from ..mesh.measure import Samples, samples
+from ..mesh.measure import Samples, nodal_weights, samples
 from ..mesh.mesh import Mesh, Place
 from ..mesh.space import Space
-from .term import State, Term
 
 
-class Load(Term, Protocol):
-    def scaled(self, factor: float) -> "Load": ...
+@LinearForm
+def distributed_force(v: Any, w: Any) -> Any:
+    """∫ f v, for each component f of a traction or a body force."""
+    return w.intensity * v
 
 
 @dataclass(frozen=True, eq=False)
-class DeadLoad:
+class DeadLoad(Load):
     forces: Floats
 
     def scaled(self, factor: float) -> "DeadLoad":
         return DeadLoad(factor * self.forces)
 
-    def add(self, state: State, equations: Equations) -> None:
-        equations.layout.displacements(equations.external)[:] += self.forces
+    def add(self, state: State, assembler: Assembler) -> None:
+        assembler.external[DISPLACEMENT] += self.forces
 
 
 def _integrate(mesh: Mesh, space: Space, place: Place, intensity: Callable[[Samples], Floats]) -> Floats:
     forces = np.zeros_like(mesh.points)
     for each in samples(mesh, place, space):
-        np.add.at(forces, each.block.nodes, each.shapes.T @ (each.weights[..., None] * intensity(each)))
+        basis = BatchBasis.scalar(each.block.nodes, each.shapes, each.weights, len(forces))
+        for axis, values in enumerate(points_last(intensity(each))):
+            if values.any():
+                forces[:, axis] += distributed_force.assemble(basis, intensity=values)
     return forces
 
 
@@ -48,9 +57,9 @@ def pressure(mesh: Mesh, space: Space, place: Place, value: Profile) -> Floats:
 
 
 def total_force(mesh: Mesh, space: Space, place: Place, force: Floats) -> Floats:
-    """Spread evenly."""
-    shares = _integrate(mesh, space, place, lambda each: np.ones_like(each.positions))
-    return np.asarray(shares * force / shares.sum(axis=0))
+    """The force is spread evenly."""
+    shares = nodal_weights(mesh, place, space)
+    return np.outer(shares / shares.sum(), force)
 
 
 def total_moment(mesh: Mesh, space: Space, place: Place, moment: Floats) -> Floats:

@@ -1,17 +1,22 @@
-"""What a displacement adds to the centrifugal force. It softens a part that spins."""
+"""What a displacement adds to the centrifugal force. It softens a part that spins.
+
+Its weak form is that of the mass, −∫ ρ (A u) · v, for the matrix A that `across` holds.
+"""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Floats
-from ..assembly.equations import Equations
+from ..assembly.assembler import Assembler
+from ..assembly.state import State
+from ..assembly.term import Load
+from ..dofs.field import DISPLACEMENT
 from .inertia import Products
-from .term import State
 
 
 @dataclass(frozen=True, eq=False)
-class Spin:
+class Spin(Load):
     masses: Products
     across: Floats
     """The square of the speed, times the projection on to the plane of rotation: (dim, dim)."""
@@ -19,10 +24,11 @@ class Spin:
     def scaled(self, factor: float) -> "Spin":
         return replace(self, across=factor * self.across)
 
-    def add(self, state: State, equations: Equations) -> None:
-        layout = equations.layout
-        pulls = layout.displacements(state.solution) @ self.across
+    def add(self, state: State, assembler: Assembler) -> None:
+        pulls = state[DISPLACEMENT] @ self.across
         for nodes, masses in self.masses:
-            np.add.at(layout.displacements(equations.external), nodes, masses @ pulls[nodes])
-            if equations.tangent:
-                equations.tangent.stiffness.add(nodes, nodes, -masses[..., None] * self.across.ravel())
+            np.add.at(assembler.external[DISPLACEMENT], nodes, masses @ pulls[nodes])
+            if assembler.tangent:
+                assembler.tangent.in_cells(DISPLACEMENT, DISPLACEMENT).add(
+                    nodes, nodes, -masses[..., None] * self.across.ravel()
+                )

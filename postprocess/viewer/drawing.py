@@ -8,7 +8,7 @@ import numpy as np
 import pyvista as pv
 
 from fea.arrays import Floats, Ints
-from fea.outputs.fields import as_matrices
+from fea.model.output_fields import as_matrices
 
 from .. import facets, looks
 from ..grids import grid_of

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from fea import machine
-from fea.analysis.summary import read_summary
 from fea.errors import InputError, suggest
 from fea.results import stored
 from fea.results.folder import own_files, write_atomically
 from fea.results.history import reading
+from fea.results.summary import read_summary
 from fea.results.tables import as_csv
 
 from .. import looks

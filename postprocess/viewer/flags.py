@@ -11,7 +11,7 @@ import numpy as np
 
 from fea.errors import InputError, blame, suggest
 from fea.mesh.mesh import SLOTS
-from fea.outputs.fields import ALIASES
+from fea.model.output_fields import ALIASES
 from fea.results import stored
 from fea.results.history import History
 from fea.units import kinds

@@ -7,7 +7,7 @@ import numpy as np
 import pyvista as pv
 
 from fea.arrays import FROM_MATRIX, Floats
-from fea.outputs.fields import as_matrices
+from fea.model.output_fields import as_matrices
 from fea.results.history import History
 
 from ..facets import points_and_normals

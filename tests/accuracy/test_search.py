@@ -6,7 +6,7 @@ import pytest
 
 from brackets import BEAM, HOLE, holds, searched
 from fea.accuracy.cells import cell_sizes, has_any_of
-from fea.analysis.search import search
+from fea.accuracy.search import search
 from fea.cases.studies.bars import development
 from fea.cases.studies.bars.score import SCORED, drawn, scores
 from fea.errors import InputError

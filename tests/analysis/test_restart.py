@@ -15,12 +15,12 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from fea.analysis import checkpoint
-from fea.analysis.run import run
 from fea.case.load import load_case
 from fea.errors import InputError
 from fea.monitor import Monitor
 from fea.results.history import reading
+from fea.run import checkpoint
+from fea.run.folder import run
 from support import ROOT, case_of
 
 STRIP = """

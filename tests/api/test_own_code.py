@@ -10,7 +10,7 @@ from skfem.helpers import ddot, dot, sym_grad
 
 import fea
 from fea.materials.hyperelastic import Hyperelastic
-from fea.materials.law import Stimulus
+from fea.materials.law import MaterialInput
 from fea.materials.ogden import Ogden
 from fea.materials.own_energy import law_of
 from support import BAR
@@ -56,13 +56,11 @@ def test_an_energy_gives_the_stress_and_tangent_of_mooney_rivlin(is_principal):
 
     gradients = np.random.default_rng(0).normal(0, 0.15, (20, 3, 3))
     gradients[:2] = np.zeros((3, 3)), np.diag([0.5, 0.1, 0.1])
-    stimulus = Stimulus(gradients, np.zeros((20, 0)))
+    inputs = MaterialInput(gradients, np.zeros((20, 0)))
     own, known = law_of(energy, is_principal, 5e6), Hyperelastic(Ogden.mooney_rivlin(3e5, 1e5), 5e6)
     assert own.shear_modulus == pytest.approx(8e5)
     for name, tolerance in (("energy", 1e-8), ("stress", 1e-7), ("tangent", 0.1)):
-        assert getattr(own.respond(stimulus), name) == pytest.approx(
-            getattr(known.respond(stimulus), name), abs=tolerance
-        )
+        assert getattr(own.respond(inputs), name) == pytest.approx(getattr(known.respond(inputs), name), abs=tolerance)
 
 
 def test_fibres_in_a_sheet():

@@ -6,12 +6,12 @@ import skfem
 from scipy.spatial import KDTree
 from skfem.helpers import ddot, sym_grad, trace
 
+from fea.assembly.state import State
+from fea.assembly.term import assemble
 from fea.cases.studies.specimens import elements, filled, grid, warped
 from fea.materials.linear_elastic import LinearElastic
 from fea.mesh.cells import nearest
 from fea.mesh.mesh import Mesh
-from fea.steps.static import assemble
-from fea.terms.term import State
 
 SHEAR, LAME = 2.0, 3.0
 LAW = LinearElastic(SHEAR, LAME + 2 * SHEAR / 3)

@@ -1,13 +1,13 @@
 import pytest
 from pytest import approx
 
-from fea.analysis.run import run
 from fea.case.load import load_case
 from fea.case.parameters import resolved
 from fea.case.scope import Scope
 from fea.cases import isolator_formulas
 from fea.errors import InputError
 from fea.monitor import Monitor
+from fea.run.folder import run
 from support import BAR, case_of
 
 GIVEN = {"speed": "60 mm/min", "h": "4 mm", "n": 3, "hot": "100 degC", "turn": "10 deg", "grade": "S235"}

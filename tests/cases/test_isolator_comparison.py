@@ -2,9 +2,9 @@
 
 from pytest import approx
 
-from fea.analysis.solve import solve
 from fea.cases.isolator_comparison import compare_curve
 from fea.monitor import Monitor
+from fea.run.loop import solve
 from support import planned
 
 CASE = """

@@ -1,6 +1,6 @@
 import pytest
 
-from fea.analysis.verify import Check, studies
+from fea.verification import Check, studies
 
 
 @pytest.mark.parametrize("name", list(studies()))

@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 from fea.decks.reading import keywords, source
 from fea.decks.reading.cards import to_number
 from fea.decks.reading.deck import read_deck
-from fea.decks.solving.plan import plan_deck
 from fea.errors import InputError
 from fea.monitor import Monitor
 from inp import PULLED, ROLLERS, STEEL, block, run, step

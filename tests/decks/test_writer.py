@@ -6,7 +6,7 @@ from functools import cache
 import pytest
 from pytest import approx
 
-from fea.analysis.model import mesh_of
+from fea.case.translation.model import mesh_of
 from fea.decks.writing.deck import case_deck
 from fea.monitor import Monitor
 from inp import array, calculix, needs_ccx, run

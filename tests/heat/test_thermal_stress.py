@@ -3,10 +3,9 @@
 import numpy as np
 import pytest
 
-from fea.analysis.heat import problem_of
-from fea.heat.newton import Instant, Storage
+from fea.case.translation.problem import problem_of
 from fea.materials.heated import Heated, Softening
-from fea.materials.law import Stimulus
+from fea.materials.law import MaterialInput
 from fea.materials.von_mises import Hardening, VonMises
 from fea.units.curves import Curve
 from slab import SLAB, THERMAL
@@ -101,7 +100,7 @@ def test_tangent_of_a_heated_law(temperature):
     def respond(gradients):
         count = len(gradients)
         state = np.zeros((count, law.state_size))
-        return law.respond(Stimulus(gradients.reshape(-1, 3, 3), state, temperature=np.full(count, temperature)))
+        return law.respond(MaterialInput(gradients.reshape(-1, 3, 3), state, temperature=np.full(count, temperature)))
 
     differences = (respond(gradient + steps).stress - respond(gradient - steps).stress).reshape(9, 9).T / 2e-6
     np.testing.assert_allclose(respond(gradient[None]).tangent[0], differences, atol=1e-6 * np.abs(differences).max())

@@ -12,7 +12,6 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
 
-from fea.analysis.run import run
 from fea.errors import InputError
 from fea.life.counting import condensed, count_cycles
 from fea.life.mean_stress import MeanStress
@@ -20,6 +19,7 @@ from fea.life.miner import Miner
 from fea.life.sn_curve import SNCurve
 from fea.monitor import Monitor
 from fea.results import wording
+from fea.run.folder import run
 from support import case_of, output, planned, values
 
 STRIP = """

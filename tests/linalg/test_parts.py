@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from fea.assembly.block_sparse import BlockSparse
-from fea.assembly.equations import along_each_axis
+from fea.assembly.tangent import along_each_axis
 from fea.linalg import half_stored
-from fea.linalg.krylov import conjugate_gradients, minimal_residuals
+from fea.linalg.krylov import conjugate_gradients, fgmres
 from fea.linalg.smoother import Smoother
 
 
@@ -92,7 +92,7 @@ def test_krylov_methods_reach_double_precision_with_a_rough_preconditioner(is_sy
         scale,
         is_done,
     )
-    found = conjugate_gradients(*given) if is_symmetric else minimal_residuals(*given, 60)
+    found = conjugate_gradients(*given) if is_symmetric else fgmres(*given, 60)
     np.testing.assert_allclose(found, np.linalg.solve(matrix, rhs), atol=1e-11)
     assert np.linalg.norm(scale * (rhs - matrix @ found)) == pytest.approx(norms[-1], abs=1e-12)
 

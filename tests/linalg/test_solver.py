@@ -2,13 +2,14 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from fea.assembly.state import State
+from fea.assembly.term import assemble
 from fea.case.files import bundled
+from fea.dofs.constraints import Constraints
 from fea.errors import ConvergenceError
 from fea.linalg import direct, solver
-from fea.linalg.system import Freedoms, System
+from fea.linalg.system import System
 from fea.monitor import Monitor
-from fea.steps.static import assemble, solve_static
-from fea.terms.term import State
 from support import BAR, planned
 
 ISOLATOR = bundled()["isolator"].read_text("utf-8")
@@ -75,7 +76,7 @@ def test_a_singular_matrix_gives_no_answer(monkeypatch, method, size):
     monkeypatch.setattr(solver, "MOST_ITERATIONS", 60)
     plan = planned(BAR, f"mesh.size={size}")
     count = plan.model.mesh.points.size
-    unheld = Freedoms(sparse.eye_array(count, format="csr"), np.zeros(count), np.arange(count) // 3)
+    unheld = Constraints(sparse.eye_array(count, format="csr"), np.zeros(count), np.arange(count) // 3)
     with pytest.raises(ConvergenceError, match="singular"):
         solve_static(plan.model, unheld, plan.stages[0].goal(0).loads, Monitor(), method)
 
@@ -86,5 +87,5 @@ def test_scaling_gives_a_unit_diagonal_also_along_askew_freedoms():
     turn = np.linalg.qr(np.random.default_rng(0).normal(size=(3, 3)))[0]
     basis = sparse.block_diag([sparse.csr_array(turn if node % 2 else np.eye(3)) for node in range(count)], "csr")
     tangent = assemble(model, model.terms, State(np.zeros(model.layout.size)), with_tangent=True).tangent
-    system = System(tangent, Freedoms(basis, np.zeros(3 * count), np.repeat(np.arange(count), 3)))
+    system = System(tangent, Constraints(basis, np.zeros(3 * count), np.repeat(np.arange(count), 3)))
     assert system.scale**2 * system.stiffness().diagonal() == pytest.approx(1)

@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 
 from fea.materials.ciarlet import ciarlet
 from fea.materials.hyperelastic import Hyperelastic
-from fea.materials.law import InadmissibleError, Stimulus
+from fea.materials.law import InadmissibleError, MaterialInput
 from fea.materials.linear_elastic import LinearElastic
 from fea.materials.log_strain import LogStrain
 from fea.materials.multiplicative import at_large_strain
@@ -45,7 +45,7 @@ def respond(law, gradients, state=None, pressure=None):
     gradients = np.reshape(gradients, (-1, 3, 3))
     state = np.zeros(law.state_size) if state is None else state
     return law.respond(
-        Stimulus(gradients, np.tile(state, (len(gradients), 1)), pressure and np.full(len(gradients), pressure))
+        MaterialInput(gradients, np.tile(state, (len(gradients), 1)), pressure and np.full(len(gradients), pressure))
     )
 
 
@@ -75,8 +75,10 @@ def test_tangent(name, form, shape):
         here.tangent[0][np.ix_(used, used)], differences[used], atol=2e-7 * np.abs(differences).max()
     )
     if form == "mixed":
-        np.testing.assert_allclose(here.swelling_slope[0], (ahead.swelling - behind.swelling) / 2e-6, atol=1e-8)
-    elif not law.flows:
+        np.testing.assert_allclose(
+            here.volumetric_slope[0], (ahead.volumetric_strain - behind.volumetric_strain) / 2e-6, atol=1e-8
+        )
+    elif not law.is_plastic:
         np.testing.assert_allclose(here.stress.ravel()[used], (ahead.energy - behind.energy) / 2e-6, atol=1e-7)
 
 

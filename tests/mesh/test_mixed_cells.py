@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 import pyvista as pv
 
-from fea.analysis.run import run
 from fea.cases.studies.specimens import grid
 from fea.errors import InputError
 from fea.geometry.export import write_msh
 from fea.mesh.build import Elements, build_mesh
 from fea.mesh.cells import KINDS
 from fea.monitor import Monitor
+from fea.run.folder import run
 from support import case_of
 
 PULLED = """

@@ -4,8 +4,8 @@ import re
 import numpy as np
 import pytest
 
-from fea.analysis.model import mesh_of
 from fea.case.files import bundled
+from fea.case.translation.model import mesh_of
 from fea.errors import InputError
 from fea.geometry.session import session, tags
 from fea.mesh.measure import nodal_weights

@@ -6,9 +6,9 @@ from html.parser import HTMLParser
 import numpy as np
 from PIL import Image
 
-from fea.analysis.run import run
 from fea.monitor import Monitor
 from fea.postprocess import render
+from fea.run.folder import run
 from support import BAR, MARKUP, case_of, fea
 
 

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 import pyvista as pv
 
-from fea.analysis.run import run
 from fea.monitor import Monitor
+from fea.run.folder import run
 from support import BAR, case_of, output
 
 SECTION = "space=plane_stress", "thickness=10 mm", 'geometry.size=["100 mm", "20 mm"]', "steps.pull.supports.z=false"

@@ -7,6 +7,8 @@ import pytest
 from pytest import approx
 from scipy.integrate import quad
 
+from fea.assembly.state import State
+from fea.assembly.term import assemble
 from fea.case.files import bundled
 from fea.cases.studies.specimens import elements, filled, grid, warped
 from fea.errors import InputError
@@ -14,9 +16,7 @@ from fea.materials.hyperelastic import Hyperelastic
 from fea.materials.multiplicative import at_large_strain
 from fea.materials.ogden import Ogden
 from fea.materials.von_mises import Hardening, VonMises
-from fea.steps.static import assemble
 from fea.terms.follower import FollowerPressure
-from fea.terms.term import State
 from support import BAR, outcome, output, planned, values
 
 RUBBER = 'materials.steel={ regions = "all", hyperelastic = { model = "neo_hookean", shear_modulus = "1 MPa" } }'

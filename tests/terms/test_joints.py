@@ -1,6 +1,7 @@
 """Ties and contact between two boxes with unlike meshes, and against rigid shapes."""
 
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,14 +9,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+from fea.assembly.state import State
+from fea.assembly.term import assemble
 from fea.case.files import bundled
 from fea.errors import InputError
+from fea.geometry.outline import Outline
 from fea.monitor import Monitor
-from fea.steps.incremental import Path
-from fea.steps.static import assemble
-from fea.terms.joints.link import Status
-from fea.terms.joints.obstacles import Outline
-from fea.terms.term import State
+from fea.terms.contact.active_set import Status
 from support import outcome, output, planned, values
 
 SCRIPT = """

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from fea.steps.static import assemble
-from fea.terms.pace import Pace
-from fea.terms.term import State
+from fea.assembly.rates import RateCoefficients
+from fea.assembly.state import State
+from fea.assembly.term import assemble
 from pads import DAMPER, step, top
 from support import planned
 
@@ -29,7 +29,7 @@ def test_the_tangent_of_all_that_moves_is_the_derivative_of_its_forces(fluid):
     layout.displacements(sizes)[model.mesh.nodes(model.mesh.sets["xmax"]), 0] = 0  # the bore holds the rim
     start = State(np.zeros(layout.size))
     memory = assemble(model, model.moving_terms, start, with_tangent=False).memory
-    state = State(sizes * random.standard_normal(layout.size), memory, pace=Pace.backward_euler(1e-3))
+    state = State(sizes * random.standard_normal(layout.size), memory, pace=RateCoefficients.backward_euler(1e-3))
     change, means = sizes * random.standard_normal(layout.size), slice(count + layout.pressure_count, -2)
     tangent = assemble(model, model.moving_terms, state, with_tangent=True).tangent
     change[means] = 0

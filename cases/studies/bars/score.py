@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from fea.analysis.search import search
-from fea.analysis.verify import Check
+from fea.accuracy.search import search
 from fea.case.schema import Case, validate
 from fea.monitor import Monitor
+from fea.verification import Check
 
 from . import scored_fields, scored_solids
 from .problem import Draw, Family, Problem

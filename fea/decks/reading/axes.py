@@ -1,38 +1,18 @@
 """Local axes, as *TRANSFORM, *ORIENTATION and *SYSTEM give them."""
 
-from dataclasses import dataclass, field
-
 import numpy as np
 
 from ...arrays import Floats
+from ...dofs.axes import Axes, right_handed
 from .cards import Card, Row
 from .instances import Placement, turning
 
 
-@dataclass(frozen=True, eq=False)
-class Axes:
-    rows: Floats
-    """(3, 3). Of a cylindrical system, the last is its axis, and the first serves on the axis itself."""
-    origin: Floats | None = None
-    """A point on the axis of a cylindrical system."""
-    extra: Floats = field(default_factory=lambda: np.eye(3))
-    """A further turn, in local terms."""
-
-    def at(self, positions: Floats) -> Floats:
-        """(points, 3) -> (points, 3, 3), with the local axes as rows."""
-        if self.origin is None:
-            return np.tile(self.extra @ self.rows, (len(positions), 1, 1))
-        axis, arms = self.rows[2], positions - self.origin
-        arms = arms - np.outer(arms @ axis, axis)
-        sizes = np.linalg.norm(arms, axis=1, keepdims=True)
-        radial = np.where(sizes > 1e-10, arms / sizes.clip(min=1e-300), self.rows[0])
-        frames: Floats = np.stack([radial, np.cross(axis, radial), np.broadcast_to(axis, radial.shape)], axis=1)
-        return self.extra @ frames
-
-    def placed(self, place: Placement | None) -> "Axes":
-        if place is None:
-            return self
-        return Axes(self.rows @ place.turn.T, None if self.origin is None else place(self.origin), self.extra)
+def placed(axes: Axes, place: Placement | None) -> Axes:
+    """The axes of a part, where its instance puts them."""
+    if place is None:
+        return axes
+    return Axes(axes.rows @ place.turn.T, None if axes.origin is None else place(axes.origin), axes.extra)
 
 
 def axes_of(card: Card, is_cylindrical: bool) -> Axes:
@@ -54,8 +34,7 @@ def spanned(row: Row, along: Floats, beside: Floats) -> Floats:
     normal = np.cross(along, beside)
     if not np.linalg.norm(normal) > 1e-12 * np.linalg.norm(along) * np.linalg.norm(beside):
         raise row.error("these points give no axes, as they lie together or in line. Move one.")
-    first, third = along / np.linalg.norm(along), normal / np.linalg.norm(normal)
-    return np.array([first, np.cross(third, first), third])
+    return right_handed(along, beside)
 
 
 def system_of(card: Card) -> Placement | None:

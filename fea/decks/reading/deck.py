@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...arrays import Floats
 from ...errors import InputError, blame, suggest
 from . import keywords
 from .actions import ActionReader, BodyLoad, Entry
@@ -14,8 +15,8 @@ from .geometry import Geometry, read_geometry, unsolved_type
 from .instances import Placement, flattened
 from .keywords import among
 from .materials import MaterialCards
-from .source import read_cards
-from .steps import Step, grouped, step_of
+from .source import cards_and_files
+from .steps import DeckStep, grouped, step_of
 
 _OWNERS = {
     **dict.fromkeys(among(keywords.PROPERTIES), "MATERIAL"),
@@ -44,7 +45,11 @@ class Deck:
     supports: Sequence[Entry]
     """Given before the first step."""
     bodies: Sequence[BodyLoad]
-    steps: Sequence[Step]
+    steps: Sequence[DeckStep]
+    files: Sequence[Path]
+    """Itself, and those that it includes."""
+    initial_values: tuple[Floats, Floats] | None = None
+    """The temperatures and velocities of the nodes, in place of its cards, where its mesh has been refined."""
 
     @property
     def stem(self) -> str:
@@ -71,7 +76,7 @@ class Deck:
 
 def read_deck(path: Path, warn: Callable[[str], None]) -> Deck:
     with blame(file=path.name):
-        written = read_cards(path)
+        written, files = cards_and_files(path)
         for card in written:
             _check(card)
         cards, places = flattened(written)
@@ -81,7 +86,7 @@ def read_deck(path: Path, warn: Callable[[str], None]) -> Deck:
         model, parts, history = _sorted(cards, warn)
         amplitudes = {card.word("NAME"): amplitude_of(card) for card in model.get("AMPLITUDE", ())}
         time_points = {card.word("NAME"): time_points_of(card) for card in model.get("TIMEPOINTS", ())}
-        actions, steps = ActionReader(geometry, amplitudes, is_abaqus), list[Step]()
+        actions, steps = ActionReader(geometry, amplitudes, is_abaqus), list[DeckStep]()
         supports = [entry for card in model.get("BOUNDARY", ()) for entry in actions.entries(card)]
         for group in grouped(history):
             steps.append(step_of(group, steps, actions, time_points, warn))
@@ -91,7 +96,9 @@ def read_deck(path: Path, warn: Callable[[str], None]) -> Deck:
                 f'To use it as a mesh, name it in a case file: [geometry] file = "{path.name}".'
             )
         title = next((", ".join(row.fields) for card in model.get("HEADING", ()) for row in card.rows()), "")
-        return Deck(path.name, title[:200], is_abaqus, geometry, places, model, parts, supports, actions.bodies, steps)
+        return Deck(
+            path.name, title[:200], is_abaqus, geometry, places, model, parts, supports, actions.bodies, steps, files
+        )
 
 
 def _is_abaqus_only(card: Card) -> bool:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...arrays import Floats
-from ...materials.anisotropic import Anisotropic
+from ...dofs.axes import Axes
+from ...materials.anisotropic import Anisotropic, orthotropic
 from ...materials.expansion import Expansion
 from ...materials.green_strain import GreenStrain
 from ...materials.heated import Heated, Softening
@@ -16,7 +16,6 @@ from ...materials.multiplicative import at_large_strain
 from ...materials.true_stress import TrueStress
 from ...materials.von_mises import VonMises
 from ...units.curves import ONE, Curve
-from .axes import Axes
 from .cards import Card
 from .inelastic import hardening_of, rubber_of
 from .tables import curves_of, records_of
@@ -89,30 +88,20 @@ class MaterialCards:
 
 
 def _anisotropic(card: Card, symmetry: str, axes: Axes | None) -> Anisotropic:
-    if axes and axes.origin is not None:
-        raise card.error(
-            "an anisotropic material with a cylindrical *ORIENTATION is not supported. Use a rectangular one."
-        )
     first, *others = records_of(card, _COUNTS[symmetry])
     if any(each[:-1] != first[:-1] for each in others):
         raise card.error("anisotropic constants over temperature are not supported. Give one set.")
     values, stiffness = np.array(first[:-1]), np.zeros((6, 6))
     if symmetry == "ENGIN":
-        stiffness[:3, :3] = _from_engineering(card, values[:3], values[3:6])
+        if values[:3].min() <= 0:
+            raise card.error("the three moduli must be above zero. Correct them.")
+        stiffness = orthotropic(values[:3], values[3:6], values[6:])
     else:
         size = 6 if symmetry == "ANISO" else 3
         lower = np.tril_indices(size)
         stiffness[lower] = stiffness[lower[::-1]] = values[: len(lower[0])]
-    if symmetry != "ANISO":
+    if symmetry == "ORTHO":
         stiffness[3:, 3:] = np.diag(values[6:])
     if np.linalg.eigvalsh(stiffness)[0] <= 0:
         raise card.error("these constants give a strain that takes no energy. Check their order and signs.")
-    return Anisotropic.of(stiffness, axes.at(np.zeros((1, 3)))[0] if axes else np.eye(3))
-
-
-def _from_engineering(card: Card, moduli: Floats, ratios: Floats) -> Floats:
-    if moduli.min() <= 0:
-        raise card.error("the three moduli must be above zero. Correct them.")
-    compliance, (rows, columns) = np.diag(1 / moduli), np.triu_indices(3, 1)
-    compliance[rows, columns] = compliance[columns, rows] = -ratios / moduli[rows]
-    return np.asarray(np.linalg.pinv(compliance))
+    return Anisotropic.of(stiffness, axes.at(np.zeros((1, 3)))[0] if axes and axes.origin is None else np.eye(3))

@@ -1,5 +1,6 @@
 """Nodes or elements, found by their numbers and by the names of their sets."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -54,6 +55,11 @@ class Numbering:
         is_dense = self.keys[-1] - self.keys[0] == len(self.keys) - 1
         rows = (keys - self.keys[0] if is_dense else np.searchsorted(self.keys, keys)).clip(0, len(self.keys) - 1)
         return np.where(self.keys[rows] == keys, rows, -1)
+
+    def renumbered(self, keys: Ints, rows_of: Callable[[Ints], Ints]) -> "Numbering":
+        """With other keys, and each set changed by a function."""
+        sets = {name: [rows_of(self.members(name, as_listed=True))] for name in self.names}
+        return Numbering(self.noun, keys, self.scopes, sets)
 
     def members(self, name: str, as_listed: bool = False) -> Ints:
         """Each once."""

@@ -24,6 +24,11 @@ def read_cards(path: Path) -> list[Card]:
     return _read(path).cards
 
 
+def cards_and_files(path: Path) -> tuple[list[Card], list[Path]]:
+    source = _read(path)
+    return source.cards, source.files
+
+
 def included(path: Path) -> list[str]:
     """The files that a deck includes, from its folder. Of a faulty deck none, as reading it will tell the fault."""
     try:

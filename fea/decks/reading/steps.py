@@ -46,7 +46,7 @@ class Timing:
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class DeckStep:
     card: Card
     name: str
     procedure: Card
@@ -107,16 +107,16 @@ def grouped(cards: Sequence[Card]) -> Iterator[list[Card]]:
 
 def step_of(
     cards: Sequence[Card],
-    before: Sequence[Step],
+    before: Sequence[DeckStep],
     actions: ActionReader,
     time_points: Mapping[str, Amplitude],
     warn: Callable[[str], None],
-) -> Step:
+) -> DeckStep:
     head, procedures = cards[0], [card for card in cards if card.keyword in _PROCEDURES]
     if len(procedures) != 1:
         raise (procedures[1] if procedures else head).error("a step has one procedure, such as *STATIC. Give it one.")
     own, last = [card for card in cards if card.keyword in _ACTIONS], before[-1] if before else None
-    step = Step(
+    step = DeckStep(
         head,
         head.options.get("NAME", "").strip('"') or f"step_{len(before) + 1}",
         procedures[0],

@@ -4,17 +4,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...analysis.plan import Plan, plan
 from ...case.schema import Case
-from ...heat.exchange import STEFAN_BOLTZMANN
+from ...case.translation.problem import problem_of
 from ...mesh.mesh import Mesh
 from ...mesh.space import Space
 from ...monitor import Monitor
+from ...terms.heat.exchange import STEFAN_BOLTZMANN
 from .geometry import Sheet, with_deck_cells
 from .joints import joint_cards
 from .lines import FLUX, MM, UnwritableError, numbers
 from .materials import material_cards
 from .steps import Steps
+from .translated import Translated
 
 
 def mesh_deck(mesh: Mesh, space: Space | None = None) -> str:
@@ -26,10 +27,10 @@ def mesh_deck(mesh: Mesh, space: Space | None = None) -> str:
 
 def case_deck(case: Case, mesh: Mesh, monitor: Monitor) -> str:
     """A case that a deck cannot hold gives its mesh alone: a part of its model would be another model."""
-    planned = plan(case, monitor, with_deck_cells(mesh))
-    warnings = list(_differences(planned, mesh))
+    translated = Translated(case, problem_of(case, monitor, with_deck_cells(mesh)))
+    warnings = list(_differences(translated, mesh))
     try:
-        deck = "\n".join([*_cards(planned, warnings), ""])
+        deck = "\n".join([*_cards(translated, warnings), ""])
     except UnwritableError as error:
         monitor.warn(f"{error}. So the file has only the mesh and its names, with no materials or steps.")
         return mesh_deck(mesh, case.space)
@@ -38,25 +39,25 @@ def case_deck(case: Case, mesh: Mesh, monitor: Monitor) -> str:
     return deck
 
 
-def _differences(planned: Plan, mesh: Mesh) -> Iterator[str]:
-    if len(planned.model.mesh.points) < len(mesh.points):
+def _differences(translated: Translated, mesh: Mesh) -> Iterator[str]:
+    if len(translated.model.mesh.points) < len(mesh.points):
         yield "Decks have no nodes in the middles of faces and cells, so those are left out. Answers differ a little."
-    space, block = planned.case.space, mesh.blocks[0]
+    space, block = translated.case.space, mesh.blocks[0]
     edge = np.median(np.linalg.norm(np.diff(mesh.points[block.nodes[:, :2]], axis=1), axis=2))
-    if space.name == "plane_stress" and planned.case.is_mechanical and space.thickness > 10 * edge:
+    if space.name == "plane_stress" and translated.case.is_mechanical and space.thickness > 10 * edge:
         yield (
             f"CalculiX solves plane stress as a solid slab, and one of {MM * space.thickness:g} mm is not thin beside "
             "these cells. To compare like with like, set a small thickness."
         )
-    if mixed := [f'"{name}"' for name, each in planned.model.materials.items() if each.is_mixed]:
+    if mixed := [f'"{name}"' for name, each in translated.model.materials.items() if each.is_mixed]:
         yield (
             f"CalculiX has no mixed elements, so the deck gives {', '.join(mixed)} displacement elements, which can be "
             'too stiff. To compare like with like, set mesh.formulation = "displacement".'
         )
 
 
-def _cards(planned: Plan, warnings: list[str]) -> Iterator[str]:
-    case, model, tables = planned.case, planned.model, planned.case.tables
+def _cards(translated: Translated, warnings: list[str]) -> Iterator[str]:
+    case, model, tables = translated.case, translated.model, translated.case.tables
     if case.space.stretches:
         raise UnwritableError("space", "generalized plane strain")
     for group in (each for each in ("masses", "springs", "cavities", "interfaces") if getattr(tables, each)):
@@ -69,13 +70,13 @@ def _cards(planned: Plan, warnings: list[str]) -> Iterator[str]:
         cards += material_cards(case, f"materials.{wish}", tables.materials[wish], warnings.append)
         cards += [f"*SOLID SECTION, ELSET={cells}, MATERIAL={name}"]
         cards += [numbers([MM * case.space.thickness])] * case.space.is_plane
-    cards += joint_cards(planned, sheet)
+    cards += joint_cards(translated, sheet)
     if case.is_thermal or tables.initial_temperature is not None:
         cards += ["*INITIAL CONDITIONS, TYPE=TEMPERATURE", f"NALL, {tables.initial_temperature or 293.15:.12g}"]
     if any(load.radiation for step in case.steps for _, load in step.loads.values()):
         cards += [f"*PHYSICAL CONSTANTS, ABSOLUTE ZERO=0, STEFAN BOLTZMANN={FLUX * STEFAN_BOLTZMANN:.12g}"]
-    steps = Steps(planned, sheet, warnings.append)
-    history = [card for stage in planned.stages for card in steps.cards(stage)]
+    steps = Steps(translated, sheet, warnings.append)
+    history = [card for loads in translated.steps for card in steps.cards(loads)]
     title = " ".join("".join(e if e.isprintable() else " " for e in tables.title or case.name).split()).lstrip("* ")
     yield from ("** Units: mm, N, s, tonne, MPa, K, mW", "*HEADING", title[:100] or "A model")
     yield from (*sheet.cards, *cards, *history)

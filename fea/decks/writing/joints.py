@@ -4,23 +4,25 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...analysis.plan import Plan
-from ...terms.joints.contact import Contact
-from ...terms.joints.mortar import Face
-from ...terms.joints.tie import Tie
+from ...terms.contact.contact import Contact
+from ...terms.contact.mortar import Face
+from ...terms.contact.tie import Tie
 from .geometry import Sheet
 from .lines import MM, MPA, UnwritableError, numbers
+from .translated import Translated
 
 _PENALTY = 100
 """CalculiX's contact is a spring. This makes it a hundred times as stiff as a layer of the finest cells."""
 
 
-def joint_cards(plan: Plan, sheet: Sheet) -> Iterator[str]:
-    tables = plan.case.tables
-    for key, joint in plan.model.joints.items():
+def joint_cards(translated: Translated, sheet: Sheet) -> Iterator[str]:
+    tables = translated.case.tables
+    for key, joint in translated.model.joints.items():
         group, _, wish = key.partition(".")
         table = (tables.ties if group == "ties" else tables.contacts)[wish]
-        if plan.case.is_thermal and (table.passing or (group == "contacts" and tables.contacts[wish].gap_conductance)):
+        if translated.case.is_thermal and (
+            table.passing or (group == "contacts" and tables.contacts[wish].gap_conductance)
+        ):
             raise UnwritableError(key, "the conductance of a joint")
         master = joint.master if isinstance(joint, Tie) else joint.opponent
         if not isinstance(master, Face):

@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from ...analysis.heat import heated_place
-from ...analysis.loads import load_of
-from ...analysis.plan import Plan, Stage
 from ...arrays import Floats, Ints
 from ...case.actions import LoadTable
+from ...case.translation.heat import heated_place
+from ...case.translation.loads import load_of
+from ...case.translation.step_loads import CaseLoads
 from ...mesh.measure import nodal_weights, samples
 from ...mesh.mesh import SLOTS, Mesh, Place
 from ...mesh.selectors import select_nodes
@@ -21,12 +21,13 @@ from .geometry import Sheet
 from .lines import FLUX, MPA, NUMBER, POWER, SOURCE, UnwritableError, table
 from .supports import held
 from .timing import Timing, option
+from .translated import Translated
 
 
-def force_cards(plan: Plan, stage: Stage, sheet: Sheet, names: Collection[str]) -> Iterator[str]:
-    model, timing = plan.model, Timing(stage, sheet)
-    for name in (name for name in stage.goals.loads if name in names):
-        (key, load), (place, _, terms) = stage.step.loads[name], stage.goals.loads[name]
+def force_cards(translated: Translated, loads: CaseLoads, sheet: Sheet, names: Collection[str]) -> Iterator[str]:
+    model, timing = translated.model, Timing(loads, sheet)
+    for name in (name for name in loads.loads if name in names):
+        (key, load), (place, _, terms) = loads.step.loads[name], loads.loads[name]
         if load.residual_stress or any(isinstance(each, FollowerCouple) for each in terms):
             raise UnwritableError(key, "a residual stress, or a moment that follows its face")
         if load.pressure and (load.follow if model.is_large_strain else not varies_in_space(load.pressure)):
@@ -35,15 +36,15 @@ def force_cards(plan: Plan, stage: Stage, sheet: Sheet, names: Collection[str]) 
             yield table(f"%d, P%d, {NUMBER}", *sheet.faces(place.ids), MPA * values)
             load = load.model_copy(update={"pressure": None})
         if load.is_mechanical:
-            forces, amplitude = timing.split(key, bool(load.timed_keys()), partial(_forces, plan, key, load))
+            forces, amplitude = timing.split(key, bool(load.timed_keys()), partial(_forces, translated, key, load))
             nodes, axes = np.nonzero(np.abs(forces) > 1e-13 * np.abs(forces).max())
             if len(nodes):
                 yield "*CLOAD" + option("AMPLITUDE", amplitude)
                 yield table(f"%d, %d, {NUMBER}", nodes + 1, axes + 1, forces[nodes, axes])
 
 
-def _forces(plan: Plan, key: str, load: LoadTable, time: float) -> Floats:
-    return load_of(plan.model, key, load.at(time), Monitor())[1]
+def _forces(translated: Translated, key: str, load: LoadTable, time: float) -> Floats:
+    return load_of(translated.model, key, load.at(time), Monitor())[1]
 
 
 def _means(timing: Timing, key: str, place: Place, value: Schedule) -> tuple[Floats, str]:
@@ -63,18 +64,17 @@ def _at_nodes(mesh: Mesh, nodes: Ints, value: Schedule) -> Callable[[float], Flo
     return lambda time: value.at(time)(mesh.points[nodes])
 
 
-def heat_cards(plan: Plan, stage: Stage, sheet: Sheet) -> Iterator[str]:
-    mesh, timing = plan.model.mesh, Timing(stage, sheet)
-    for name, (key, support) in stage.step.supports.items():
+def heat_cards(translated: Translated, loads: CaseLoads, sheet: Sheet) -> Iterator[str]:
+    mesh, timing = translated.model.mesh, Timing(loads, sheet)
+    for name, (key, support) in loads.step.supports.items():
         if value := support.temperature:
             nodes = select_nodes(mesh, support.on)
             yield from held(sheet, name, nodes, 11, *timing.split(key, value.is_timed, _at_nodes(mesh, nodes, value)))
     taken: dict[str, list[Ints]] = {"film": [], "radiation": []}
-    for key, load in ((key, load) for key, load in stage.step.loads.values() if load.is_thermal):
-        assert plan.conduction
+    for key, load in ((key, load) for key, load in loads.step.loads.values() if load.is_thermal):
         if load.spot:
             raise UnwritableError(f"{key}.spot", "a spot")
-        place = heated_place(plan.conduction, key, load)
+        place = heated_place(mesh, key, load)
         for word in (word for word in taken if getattr(load, word)):
             if any(np.isin(place.ids, each).any() for each in taken[word]):
                 raise UnwritableError(key, f"a second {word} on one face")

@@ -5,16 +5,17 @@ from functools import partial
 
 import numpy as np
 
-from ...analysis.plan import Plan, Stage
-from ...analysis.supports import supports_of
 from ...arrays import Floats, Ints
 from ...case.actions import SupportTable
+from ...case.translation.step_loads import CaseLoads
+from ...case.translation.supports import supports_of
+from ...dofs.rigid_body import RigidBody
+from ...dofs.supports import PrescribedDisplacement, RigidFace, rigid_body
 from ...mesh.space import MOTIONS
-from ...steps.rigid_body import RigidBody
-from ...steps.supports import Hold, RigidFace, rigid_body
 from .geometry import Sheet
 from .lines import MM, NUMBER, UnwritableError, table, wrapped
 from .timing import Timing, option
+from .translated import Translated
 
 
 def held(sheet: Sheet, wish: str, nodes: Ints, dof: int, values: Floats, amplitude: str) -> Iterator[str]:
@@ -30,18 +31,18 @@ def held(sheet: Sheet, wish: str, nodes: Ints, dof: int, values: Floats, amplitu
 class Supports:
     """A deck's rigid bodies and equations last through all its steps, so those of the case must too."""
 
-    def __init__(self, plan: Plan, sheet: Sheet) -> None:
-        self._model, self._sheet = plan.model, sheet
+    def __init__(self, translated: Translated, sheet: Sheet) -> None:
+        self._model, self._sheet = translated.model, sheet
         self._lasting: set[bytes] | None = None
         self._ports: dict[bytes, tuple[int, int]] = {}
         """The nodes whose displacements are the shift and the turn of each rigid face."""
 
-    def cards(self, stage: Stage, is_still: bool) -> Iterator[str]:
+    def cards(self, loads: CaseLoads, is_still: bool) -> Iterator[str]:
         """With `is_still`, every support holds at zero."""
-        step, mesh, timing = stage.step, self._model.mesh, Timing(stage, self._sheet)
+        step, mesh, timing = loads.step, self._model.mesh, Timing(loads, self._sheet)
         tables = {n: (k, t.still() if is_still else t) for n, (k, t) in step.supports.items() if t.is_mechanical}
         found = {n: supports_of(self._model, n, k, t.at(step.age(k))) for n, (k, t) in tables.items()}
-        holds = [each for own in found.values() for each in own if isinstance(each, Hold)]
+        holds = [each for own in found.values() for each in own if isinstance(each, PrescribedDisplacement)]
         is_rigid, is_held = np.zeros(len(mesh.points), bool), np.zeros(mesh.points.shape, bool)
         lasting, is_first = set[bytes](), self._lasting is None
         for name, face in ((n, each) for n, own in found.items() for each in own if isinstance(each, RigidFace)):
@@ -49,7 +50,7 @@ class Supports:
             lasting.add(face.nodes.tobytes() + face.centre.tobytes())
             yield from self._rigid(face, holds, *tables[name], timing)
         for name, own in found.items():
-            for index, hold in ((i, each) for i, each in enumerate(own) if isinstance(each, Hold)):
+            for index, hold in ((i, each) for i, each in enumerate(own) if isinstance(each, PrescribedDisplacement)):
                 if (axis := _axis(hold)) is not None:
                     key, support = tables[name]
                     values = partial(self._values, name, key, support, index)
@@ -71,11 +72,11 @@ class Supports:
 
     def _values(self, name: str, key: str, support: SupportTable, index: int, time: float) -> Floats:
         hold = supports_of(self._model, name, key, support.at(time))[index]
-        assert isinstance(hold, Hold)
+        assert isinstance(hold, PrescribedDisplacement)
         return np.asarray(MM * hold.values * hold.direction.sum() + np.zeros(len(hold.nodes)))
 
     def _rigid(
-        self, face: RigidFace, holds: list[Hold], key: str, support: SupportTable, timing: Timing
+        self, face: RigidFace, holds: list[PrescribedDisplacement], key: str, support: SupportTable, timing: Timing
     ) -> Iterator[str]:
         """What holds some of its nodes, such as a plane of symmetry, goes to its reference node."""
         model, sheet = self._model, self._sheet
@@ -85,7 +86,7 @@ class Supports:
             assert isinstance(own, RigidFace)
             return rigid_body(model.mesh, model.space, own, holds)
 
-        body = body_at(timing.stage.step.age(key))
+        body = body_at(timing.loads.step.age(key))
         freedom = (body.free**2).sum(axis=0)
         if (np.minimum(freedom, 1 - freedom) > 1e-6).any():
             raise UnwritableError(key, "a rigid face that is held along a slanted direction")
@@ -118,11 +119,11 @@ class Supports:
                 yield _equation([(node, axis, 1.0), *terms])
 
 
-def _axis(hold: Hold) -> int | None:
+def _axis(hold: PrescribedDisplacement) -> int | None:
     return int(np.abs(hold.direction).argmax()) if np.count_nonzero(hold.direction) == 1 else None
 
 
-def _slanted(holds: list[Hold], is_held: Ints, is_rigid: Ints) -> Iterator[str]:
+def _slanted(holds: list[PrescribedDisplacement], is_held: Ints, is_rigid: Ints) -> Iterator[str]:
     """The first term of an equation is the one that it gives, so that may be neither held nor given by another."""
     directions: dict[int, list[Floats]] = {}
     for hold in holds:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...analysis.plan import Stage
 from ...arrays import Floats
+from ...case.translation.step_loads import CaseLoads
 from .geometry import Sheet
 from .lines import UnwritableError, numbers
 
@@ -17,17 +17,17 @@ _MOST_TIMES = 2000
 
 @dataclass(frozen=True)
 class Timing:
-    stage: Stage
+    loads: CaseLoads
     sheet: Sheet
 
     @property
     def increment(self) -> float:
-        duration = self.stage.step.duration or 1.0
-        return self.stage.step.table.time_step or duration / INCREMENTS
+        duration = self.loads.step.duration or 1.0
+        return self.loads.step.table.time_step or duration / INCREMENTS
 
     def split(self, key: str, is_timed: bool, values: Callable[[float], Floats]) -> tuple[Floats, str]:
         """Gives the pattern, and the name of its amplitude if it needs one. `values` takes the action's own time."""
-        step = self.stage.step
+        step = self.loads.step
         if not (is_timed and step.duration):
             return values(step.age(key)), ""
         knots = np.array([knot for own, action in step.actions if own == key for knot in action.knots()])

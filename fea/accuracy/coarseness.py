@@ -1,0 +1,143 @@
+"""What one solve shows of its own error: outputs whose mesh is too coarse, and peaks that have no limit."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..accuracy.misfit import misfit_of
+from ..errors import in_mm
+from ..model.problem import Problem
+from ..model.requests import OutputRequest
+from ..monitor import Monitor
+from ..outputs.frame import Frame
+from ..outputs.outcome import Observer, Outcome
+from .estimates import cell_moduli
+from .focus import GRADIENTS, Focus, feature_at, features_of, focus_of, singular_entry
+
+_ROUGH = 0.05
+"""Cells that differ by this share of the stress or flux at an output are too coarse for it."""
+_UNEVEN = 0.01
+"""At a singular feature, cells differ by more than this share however small they are."""
+_STIFF = 0.03
+"""A misfit of this share of the energy shows in displacements, temperatures and frequencies."""
+_FIX = "Refine with {}, or run with --accuracy 1% for a value with an error bar."
+
+
+@dataclass
+class Coarseness(Observer):
+    """It judges the end of each step of an ordinary run."""
+
+    problem: Problem
+    monitor: Monitor
+
+    def finish(self, frame: Frame, outcome: Outcome) -> None:
+        if not outcome.failure:
+            with self.monitor.phase("estimate"):
+                self._judge(frame, outcome.outputs)
+
+    def _judge(self, frame: Frame, entries: dict[str, dict[str, Any]]) -> None:
+        step = frame.increment.step
+        own = self.problem.outputs_of(step)
+        if frame.increment.vibration:
+            self._judge_modes({name: each for name, each in own.items() if each.field == "frequency"}, frame)
+            return
+        smooth: dict[bool, list[str]] = {False: [], True: []}
+        # The last state says nothing of a peak at some other time.
+        for name, request in ((name, request) for name, request in own.items() if not request.over):
+            source = request.definition.source
+            if source in ("displacement", "energy") or (source == "temperature" and not step.duration):
+                smooth[request.definition.is_thermal].append(name)
+            if source in (*GRADIENTS, "displacement", "temperature") and request.reduce != "mean":
+                entries[name] |= self._judge_point(frame, name, request)
+        for is_thermal, names in smooth.items():
+            if names := [name for name in names if "singular" not in entries[name]]:
+                self._warn_if_stiff(names, self._heat_misfit(frame) if is_thermal else _misfit(frame))
+
+    def _judge_point(self, frame: Frame, name: str, request: OutputRequest) -> dict[str, object]:
+        """What the entry of a singular output gains."""
+        step = frame.increment.step
+        is_thermal, is_gradient = request.definition.is_thermal, request.definition.source in GRADIENTS
+        if request.average or (is_thermal and not (frame.split.heat and frame.split.heat.is_conducting)):
+            return {}
+        if not (
+            is_gradient or any(not each.place.dim for each in step.loads.boundary_conditions() if each.role == "load")
+        ):
+            return {}
+        if not (focus := focus_of(request, frame)) or not focus.is_pointwise:
+            return {}
+        share, node = self._scatter(frame, focus, is_thermal)
+        if share > _UNEVEN and not request.is_curve and (is_thermal or not self._yields(frame, node)):
+            feature = feature_at(step, features_of(step, is_thermal, True), focus, False)
+            if feature and feature.is_sure and (is_gradient or feature.kind == "point"):
+                marks, warning = singular_entry(self.problem, name, feature)
+                self.monitor.warn(warning)
+                return marks
+        if share > _ROUGH and is_gradient:
+            self.monitor.warn(
+                f"The mesh is too coarse for outputs.{name}: at {in_mm(frame.split.mesh.points[node])} its cells "
+                f"differ by {100 * share:.0f}% of the {'heat flux' if is_thermal else 'stress'}. "
+                + _FIX.format("[mesh.local.NAME]")
+            )
+        return {}
+
+    def _yields(self, frame: Frame, node: int) -> bool:
+        """Plastic flow puts a bound on the stress."""
+        return bool(frame.split.model.is_plastic and frame.nodal["plastic_strain"][node, 0] > 0)
+
+    def _scatter(self, frame: Frame, focus: Focus, is_thermal: bool) -> tuple[float, int]:
+        """The greatest in the cells at the output, since a node with one cell has none of its own; and a node there."""
+        source, mesh = "heat_flux" if is_thermal else "stress", frame.split.mesh
+        errors, values = frame.nodal[f"{source}_error"][:, 0], frame.nodal[source]
+        is_read = np.bincount(focus.nodes, minlength=len(errors)) > 0
+        near = np.concatenate([block.nodes[is_read[block.nodes].any(axis=1)].ravel() for block in mesh.blocks])
+        # A stress that is slight beside those elsewhere need not be known closely.
+        size = max(np.linalg.norm(values[near], axis=1).max(), np.linalg.norm(values[::7], axis=1).mean(), 1e-100)
+        worst = near[errors[near].argmax()]
+        node = focus.nodes[np.linalg.norm(mesh.points[focus.nodes] - mesh.points[worst], axis=1).argmin()]
+        return float(errors[worst] / size) if size > _noise(frame, is_thermal) else 0.0, int(node)
+
+    def _heat_misfit(self, frame: Frame) -> float:
+        temperatures = frame.nodal["temperature"]
+        if np.ptp(temperatures) < 1e-6 * temperatures.max():
+            return 0.0
+        misfit = misfit_of(frame.split.mesh, frame.split.model.space, temperatures - temperatures.min())
+        return float(misfit.share(cell_moduli(frame.split, True)).sum())
+
+    def _judge_modes(self, own: dict[str, OutputRequest], frame: Frame) -> None:
+        """The highest that is asked for stands for all."""
+        if own and frame.increment.vibration and (modes := frame.increment.vibration.modes):
+            name = max(own, key=lambda each: own[each].mode or len(modes.values))
+            row = min(own[name].mode or len(modes.values), len(modes.values)) - 1
+            if modes.values[row]:
+                shape = frame.oscillation.moves[frame.split.origin, :, row]
+                misfit = misfit_of(frame.split.mesh, frame.split.model.space, shape)
+                self._warn_if_stiff([name], float(misfit.share(cell_moduli(frame.split, False)).sum()) / 2)
+
+    def _warn_if_stiff(self, names: list[str], share: float) -> None:
+        if share > _STIFF:
+            self.monitor.warn(
+                f"The mesh is too coarse for {', '.join(f'outputs.{name}' for name in names)}: "
+                f"the estimated error in energy is {100 * share:.0f}%. " + _FIX.format("mesh.size")
+            )
+
+
+def _misfit(frame: Frame) -> float:
+    """As a share of the energy."""
+    split, volumes = frame.split, frame.nodal["volume"][:, 0]
+    if not np.abs(frame.nodal["stress"][::7]).max() > _noise(frame, False):
+        return 0.0
+    moduli = np.array([each.law.shear_modulus for each in split.model.materials.values()])[split.materials]
+    misfit = volumes @ (frame.nodal["stress_error"][:, 0] ** 2 / (4 * moduli))
+    return float(misfit / max(volumes @ frame.nodal["energy_density"][:, 0], 1e-300))
+
+
+def _noise(frame: Frame, is_thermal: bool) -> float:
+    """The stress or flux that round-off leaves in a body that moves or expands freely, or is evenly warm."""
+    split = frame.split
+    if is_thermal:
+        assert split.heat
+        conductivity = max(each.law.conductivity.greatest for each in split.heat.conduction.conductors)
+        return float(1e-6 * conductivity * frame.nodal["temperature"].max() / split.mesh.extent)
+    modulus = min(each.law.shear_modulus for each in split.model.materials.values())
+    return float(1e-5 * modulus * np.abs(frame.nodal["displacement"][::7]).max() / split.mesh.extent)

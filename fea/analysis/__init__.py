@@ -1,1 +1,0 @@
-"""The road from a case to its result."""

@@ -1,0 +1,1 @@
+"""The .dat file of a deck."""

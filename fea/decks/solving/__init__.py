@@ -1,1 +1,0 @@
-"""From a deck that has been read to a model, and through its steps."""

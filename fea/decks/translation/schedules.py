@@ -1,0 +1,161 @@
+"""The rules by which supports and loads carry from step to step, and change within one."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ...arrays import Floats, Ints, Mask
+from ..reading.actions import ADDING, FORCES, Entry, Family
+from ..reading.amplitudes import Amplitude
+from ..reading.deck import Deck
+from ..reading.steps import MODAL, DeckStep
+
+_RENEWED_BY = {
+    Family.DISPLACEMENT: {"BOUNDARY"},
+    Family.HELD_TEMPERATURE: {"BOUNDARY"},
+    Family.TEMPERATURE: {"TEMPERATURE"},
+    Family.FORCE: {"CLOAD"},
+    Family.PRESSURE: {"DLOAD", "DSLOAD"},
+    Family.BODY: {"DLOAD"},
+    Family.POWER: {"CFLUX"},
+    Family.FLUX: {"DFLUX", "DSFLUX"},
+    Family.SOURCE: {"DFLUX"},
+    Family.FILM: {"FILM", "SFILM"},
+    Family.FILM_SINK: {"FILM", "SFILM"},
+    Family.EMISSIVITY: {"RADIATE", "SRADIATE"},
+    Family.RADIATION_SINK: {"RADIATE", "SRADIATE"},
+}
+_SUDDEN = (Family.FILM_SINK, Family.RADIATION_SINK, Family.EMISSIVITY)
+"""The first value of these does not grow from zero."""
+_NONE = np.zeros(0, np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Values:
+    """One family's values through one step. A key may come several times, and its values then add up."""
+
+    keys: Ints = field(default_factory=lambda: _NONE)
+    values: Floats = field(default_factory=lambda: np.zeros(0))
+    sources: Ints = field(default_factory=lambda: _NONE)
+    """Each one's place in `entries`."""
+    entries: Sequence[Entry] = ()
+
+    def __getitem__(self, chosen: Mask | Ints) -> "Values":
+        return Values(self.keys[chosen], self.values[chosen], self.sources[chosen], self.entries)
+
+    def __add__(self, other: "Values") -> "Values":
+        sources = np.concatenate([self.sources, len(self.entries) + other.sources])
+        used, sources = np.unique(sources, return_inverse=True)
+        every = [*self.entries, *other.entries]
+        keys, values = np.concatenate([self.keys, other.keys]), np.concatenate([self.values, other.values])
+        return Values(keys, values, sources, [every[index] for index in used.tolist()])
+
+    @classmethod
+    def of(cls, entries: Sequence[Entry], adds: bool) -> "Values":
+        sources = np.repeat(np.arange(len(entries)), np.array([len(each.keys) for each in entries], int))
+        keys = np.concatenate([_NONE, *(each.keys for each in entries)])
+        values = np.concatenate([[], *(np.full(len(each.keys), each.value) for each in entries)])
+        whole = cls(keys, values, sources, entries)
+        return whole if adds else whole[len(keys) - 1 - np.unique(keys[::-1], return_index=True)[1]]
+
+    def entry(self, key: int) -> Entry:
+        return self.entries[int(self.sources[self.keys == key][-1])].of(key)
+
+    def frozen(self, time: float, start: float) -> "Values":
+        """As a step leaves it: an amplitude in step time stays at its last value."""
+        ends = [bool(each.amplitude and not each.amplitude.is_total) for each in self.entries]
+        pairs = list(zip(self.entries, ends, strict=True))
+        factors = np.array([each.amplitude(time, start) if end and each.amplitude else 1.0 for each, end in pairs])
+        entries = [replace(each, amplitude=None) if end else each for each, end in pairs]
+        return Values(self.keys, self.values * factors[self.sources], self.sources, entries)
+
+
+class ValuesInTime:
+    """A family's values on distinct, sorted keys, which starts from known values."""
+
+    def __init__(self, schedule: Values, scheduled: "ScheduledStep", keys: Ints, before: Floats) -> None:
+        """`before` goes with `keys`, which has all those of the schedule. NaN stands for the new value."""
+        self.keys, self._stage = keys, scheduled
+        places, amplitudes = np.searchsorted(keys, schedule.keys), dict[Amplitude | None, int]({None: 0})
+        kinds = np.array([amplitudes.setdefault(e.amplitude, len(amplitudes)) for e in schedule.entries], int)
+        kinds, values = kinds[schedule.sources], np.where(np.isnan(schedule.values), before[places], schedule.values)
+        self._plain = np.bincount(places, values * (kinds == 0), len(keys))
+        self._before = np.where(np.isnan(before), self._plain, before)
+        self._before[places[kinds > 0]] = self._plain[places[kinds > 0]]
+        self._timed = [(each, places[kinds == i], values[kinds == i]) for each, i in amplitudes.items() if each]
+
+    def __call__(self, time: float) -> Floats:
+        step = self._stage.step
+        share = time / step.timing.period if step.is_ramped else 1.0
+        values = (1 - share) * self._before + share * self._plain
+        for amplitude, places, own in self._timed:
+            np.add.at(values, places, amplitude(time, self._stage.start) * own)
+        return values
+
+    @property
+    def knots(self) -> list[float]:
+        return [time for amplitude, _, _ in self._timed for time in amplitude.knots(self._stage.start).tolist()]
+
+
+@dataclass(frozen=True, eq=False)
+class ScheduledStep:
+    """A step, with all that acts in it."""
+
+    step: DeckStep
+    start: float
+    """The total time as it begins."""
+    schedules: Mapping[Family, Values]
+    earlier: Mapping[Family, Values]
+    """As the last step left them."""
+
+    def load(self, family: Family, is_imaginary: bool = False) -> ValuesInTime:
+        """A load that is taken away fades as one that is set to zero."""
+        own, old = self.schedules[family], self.earlier[family]
+        own = own[np.array([each.is_imaginary == is_imaginary for each in own.entries], bool)[own.sources]]
+        keys = np.union1d(own.keys, old.keys)
+        factors = np.array([each.amplitude(0.0, self.start) if each.amplitude else 1.0 for each in old.entries])
+        before = np.bincount(np.searchsorted(keys, old.keys), old.values * factors[old.sources], len(keys)).astype(
+            float
+        )
+        if family in _SUDDEN:
+            before[~np.isin(keys, old.keys)] = np.nan
+        return ValuesInTime(own, self, keys, before)
+
+    def given(self, family: Family, present: Floats) -> ValuesInTime:
+        """Displacements or temperatures, which start from the `present` values of their sorted keys."""
+        own = self.schedules[family]
+        keys = np.unique(own.keys)
+        return ValuesInTime(own, self, keys, present)
+
+    def entry(self, family: Family, key: int) -> Entry:
+        return (self.schedules if key in self.schedules[family].keys else self.earlier)[family].entry(key)
+
+
+def scheduled_steps(deck: Deck) -> list[ScheduledStep]:
+    steps, clock = list[ScheduledStep](), 0.0
+    lasting = {family: Values.of([e for e in deck.supports if e.family is family], False) for family in Family}
+    for step in deck.steps:
+        earlier = dict(lasting)
+        clock = step.procedure.number("TOTALTIMEATSTART", clock - step.timing.period * ("TIMERESET" in step.procedure))
+        if step.is_perturbation and step.kind != "FREQUENCY":  # its loads are all its own
+            earlier |= dict.fromkeys(FORCES, Values())
+            if step.kind in MODAL and steps and steps[-1].step.kind == step.kind and not deck.is_abaqus:
+                last = steps[-1]
+                earlier |= {each: last.schedules[each].frozen(last.step.timing.period, last.start) for each in FORCES}
+        schedules = {family: _updated(earlier[family], step, family, deck.is_abaqus) for family in Family}
+        steps.append(ScheduledStep(step, clock, schedules, earlier))
+        left = {family: each.frozen(step.timing.period, clock) for family, each in schedules.items()}
+        if not step.is_perturbation or (step.kind == "BUCKLE" and not deck.is_abaqus):
+            lasting = left
+        elif not deck.is_abaqus:
+            lasting = lasting | {Family.DISPLACEMENT: left[Family.DISPLACEMENT]}
+        clock += step.timing.period * (not step.is_perturbation or step.kind in ("STATIC", "MODALDYNAMIC"))
+    return steps
+
+
+def _updated(before: Values, step: DeckStep, family: Family, is_abaqus: bool) -> Values:
+    own = Values.of([each for each in step.entries if each.family is family], family in ADDING)
+    renewed = step.renewed & _RENEWED_BY[family]
+    is_kept = [e.row.card.keyword not in renewed if is_abaqus else not renewed for e in before.entries]
+    return before[np.array(is_kept, bool)[before.sources] & ~np.isin(before.keys, own.keys)] + own

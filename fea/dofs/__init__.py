@@ -1,0 +1,1 @@
+"""Named fields, their numbering, and the affine constraints on them."""

@@ -1,0 +1,1 @@
+"""What the cells of a mesh add to the assembler."""

@@ -1,1 +1,0 @@
-"""Conduction of heat, steady and in time."""

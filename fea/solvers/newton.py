@@ -1,0 +1,241 @@
+"""Newton's method for one increment, with a line search. With a tangent that is kept, it is the modified method."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..assembly.assembler import Assembler
+from ..assembly.state import State
+from ..assembly.term import Term, assemble
+from ..dofs.kinematics import Kinematics
+from ..errors import ConvergenceError, InadmissibleStateError, IncrementError
+from ..linalg.solver import Solver
+from ..linalg.system import Imbalance, ScalarSystem, System
+from ..model.converged import ConvergedState, IncrementLoads
+from ..model.model import Model
+from ..monitor import Effort
+from .linear import LinearSolver
+
+_PATIENCE = 12
+"""The most iterations in which no active set changes, and the most with a kept tangent."""
+_MOST_ITERATIONS, _MOST_IF_SOFT = 40, 100
+"""The second is for active sets that all act through springs."""
+_REGULARISATION = 0.03
+"""Under an active set, this share of the elastic stiffness keeps steps from overshooting. It fades with the residual."""
+_LEAST_REGULARISATION = 1e-6
+"""A tangent that has lost all its stiffness may be singular well below a limit load. This share mends it."""
+_TETHER = 1e-8
+"""A body with no load that nothing holds gets this share of its nodes' stiffness, in the tangent alone."""
+
+
+@dataclass(frozen=True)
+class NewtonControls:
+    tolerance: float = 1e-7
+    """The residual that is allowed, as a share of the greatest loads and reactions so far."""
+    line_search: Sequence[float] = (1.0, 0.5, 0.25, 0.125)
+    """The shares of a correction to try."""
+    is_monotone: bool = False
+    """Whether the line search asks every residual to be less than the last, and not than the greater of the last two."""
+    iterations: int | None = None
+    """With a count, it goes on for that long though it seems to stall."""
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    iterate: Floats
+    state: State
+    assembler: Assembler
+    system: System | ScalarSystem
+    imbalance: Imbalance
+    iterations: int = 0
+
+
+class DivergenceError(IncrementError):
+    """No equilibrium was found."""
+
+    def __init__(self, trial: Trial, changing: tuple[Term, int] | None, cause: ConvergenceError | None = None) -> None:
+        """`changing` is a term whose active set changed in the last iteration, with a node at which it did."""
+        self.trial, self.changing, self.cause = trial, changing, cause
+
+
+@dataclass(frozen=True, eq=False)
+class Newton:
+    model: Model
+    loads: Sequence[Term]
+    kinematics: Kinematics
+    linear: LinearSolver
+    controls: NewtonControls = field(default_factory=NewtonControls)
+    share: float = 1.0
+    """The share of their way that the supports are to have gone."""
+    reference: float = 0.0
+    """The greatest norm of loads and reactions at any earlier increment."""
+    settle: Callable[[State, Sequence[Term]], tuple[State, bool]] | None = None
+    """Changes the active sets so that they hold every loaded body, and says whether another is still loose."""
+
+    def solve(self, start: State, guess: Floats | None = None, kept: Solver | None = None) -> Trial:
+        """`start` has the history, the conditions and the rates. A `kept` tangent is used if it converges quickly."""
+        iterate = self.kinematics.start if guess is None else guess
+        if kept:
+            remaining = self.kinematics.remaining(iterate, self.share)
+            with suppress(IncrementError):
+                return self.iterate(
+                    self.evaluate(iterate + (0 if remaining is None else remaining), start, kept=kept), kept
+                )
+        return self.iterate(self.evaluate(iterate, self._regularised(start, 0.3), checks=guess is None))
+
+    def evaluate(
+        self, iterate: Floats, old: State, settled: int = 0, kept: Solver | None = None, checks: bool = False
+    ) -> Trial:
+        """With `checks`, the terms may refuse supports that leave their fields singular."""
+        model, constraints = self.model, self.kinematics.constraints(iterate)
+        state, is_loose = replace(old, dofs=model.dofs, solution=self.kinematics.solution(iterate)), False
+        if model.traits.has_active_set:
+            sets = {
+                each.name: each.update_active_set(state, settled) for each in model.terms if each.traits.has_active_set
+            }
+            state = replace(state, active_sets=sets)
+        if self.settle:
+            state, is_loose = self.settle(state, self.loads)
+        assembler = assemble([*model.terms, *self.loads], state, with_tangent=not kept)
+        if kept:
+            system = replace(kept.system, constraints=constraints) if self.kinematics.turns else kept.system
+        else:
+            assert assembler.tangent
+            for term in model.terms if checks else ():
+                term.refuse_singular(assembler.tangent, constraints)
+            if is_loose:
+                stiffness, nodes = assembler.tangent.stiffness, np.arange(model.primary.shape[0])[:, None]
+                stiffness.add(nodes, nodes, _TETHER * stiffness.diagonal_blocks())
+            system = self.linear.system(assembler.tangent, constraints)
+        return Trial(iterate, state, assembler, system, system.imbalance(state, assembler))
+
+    def iterate(self, trial: Trial, kept: Solver | None = None) -> Trial:
+        norms, settled, changing = list[float](), 0, None
+        for iteration in range(self._most_iterations):
+            if (remaining := self.kinematics.remaining(trial.iterate, self.share)) is None:
+                if (iteration or not kept) and self._is_converged(trial):
+                    return replace(trial, iterations=iteration)
+                norms.append(trial.imbalance.left)
+            if self._has_stalled(norms, settled, bool(kept)):
+                break
+            try:
+                step = self._correction(trial, remaining, kept, is_first=not iteration)
+            except ConvergenceError as error:
+                if kept or trial.state.regularisation or not self.model.traits.can_lose_stiffness:
+                    raise DivergenceError(trial, changing, error) from None
+                trial = self.evaluate(
+                    trial.iterate, replace(trial.state, regularisation=_LEAST_REGULARISATION), settled
+                )
+                continue
+            before, trial = trial, self._search(trial, step, settled, norms, kept)
+            changing = self._changing(before, trial)
+            settled += changing is None
+        raise DivergenceError(trial, changing)
+
+    def converged(self, trial: Trial, applied: IncrementLoads | None, effort: Effort | None = None) -> ConvergedState:
+        assembler, imbalance, name = trial.assembler, trial.imbalance, self.model.primary.name
+        is_loaded = imbalance.forces > max(100 * imbalance.noise, 1e3 * imbalance.left)
+        return ConvergedState(
+            trial.state,
+            assembler.history,
+            assembler.external[name],
+            assembler.reactions(trial.system.constraints),
+            assembler.interaction[name],
+            imbalance.left / imbalance.forces if is_loaded else 0.0,
+            effort or self.linear.effort,
+            trial.iterations,
+            max(self.reference, imbalance.forces),
+            self.kinematics.motions(trial.iterate),
+            applied,
+        )
+
+    @property
+    def _is_soft(self) -> bool:
+        return self.model.traits.has_active_set and not self.model.traits.has_hard_constraints
+
+    @property
+    def _most_iterations(self) -> int:
+        return self.controls.iterations or (_MOST_IF_SOFT if self._is_soft else _MOST_ITERATIONS)
+
+    @property
+    def _may_wander(self) -> bool:
+        """Whether a wrong guess at an active set does no harm: the model keeps its stiffness, or the sets are soft."""
+        return not self.model.traits.can_lose_stiffness or self._is_soft
+
+    def _wanted(self, trial: Trial) -> float:
+        return self.controls.tolerance * max(trial.imbalance.forces, self.reference)
+
+    def _is_converged(self, trial: Trial) -> bool:
+        is_small = trial.imbalance.left <= self._wanted(trial) or trial.imbalance.left <= trial.imbalance.noise
+        return is_small and all(each.is_converged(trial.state) for each in self.model.terms)
+
+    def _has_stalled(self, norms: Sequence[float], settled: int, is_kept: bool) -> bool:
+        """A model may wander while its active sets settle; anything else that stalls needs a shorter increment."""
+        if is_kept:
+            is_slow = len(norms) > 1 and not norms[-1] < (0.3 if len(norms) > 2 else 1.0) * (norms[-2] or np.inf)
+            return is_slow or len(norms) >= _PATIENCE
+        if self.controls.iterations:
+            return False
+        is_slow = len(norms) > 5 and min(norms[-4:]) > 0.8 * min(norms[1:-4])
+        return settled >= _PATIENCE or (is_slow and (settled >= 4 or not self._may_wander))
+
+    def _regularised(self, state: State, imbalance: float) -> State:
+        if not self.model.traits.has_active_set:
+            return state
+        return replace(state, regularisation=_REGULARISATION * min(imbalance, 1.0))
+
+    def _correction(self, trial: Trial, remaining: Floats | None, kept: Solver | None, is_first: bool) -> Floats:
+        """The supports' motion goes through the tangent, so that it spreads into the body at once."""
+        system, residual, forces = trial.system, trial.assembler.residual, trial.imbalance.forces
+        if remaining is not None:
+            residual = residual + system.tangent @ remaining
+        rhs, wanted = -system.restrict(residual), max(self._wanted(trial), trial.imbalance.noise)
+        left = system.norm(rhs) or wanted or 1.0
+        if kept:  # a prescribed displacement makes the first residual far larger than the real forces
+            free = kept.solve(
+                rhs, self.controls.tolerance / 2 if is_first else max(wanted / left / 2, self.controls.tolerance)
+            )
+        elif remaining is not None:
+            free = self.linear.solve(system, rhs, 1e-7, is_near=False)
+        else:
+            rtol = max(min(1e-3, 0.1 * left / (forces or left)), 0.3 * wanted / left)
+            is_near = not self.model.traits.has_active_set and left < 0.02 * forces
+            free = self.linear.solve(system, rhs, min(rtol, 0.1), is_near)
+        step = self.kinematics.lifted(system.expand(free), free[: system.split])
+        return step if remaining is None else step + remaining
+
+    def _search(self, before: Trial, step: Floats, settled: int, norms: Sequence[float], kept: Solver | None) -> Trial:
+        """The longest step that is admissible and lowers the residual, or else the best.
+
+        Where the model may wander, a change of an active set is taken as it is: the next solve puts the residual right.
+        """
+        shares, bound = (1.0,) if kept else self.controls.line_search, max(norms[-2:]) if len(norms) > 1 else np.inf
+        bound = before.imbalance.left if self.controls.is_monotone else bound
+        state = self._regularised(before.state, before.imbalance.left / (before.imbalance.forces or np.inf))
+        best: Trial | None = None
+        for share in shares:
+            iterate = before.iterate + share * step
+            for term in self.model.terms:
+                term.limit_step(before.state, iterate)
+            try:
+                trial = self.evaluate(iterate, state, settled, kept)
+            except InadmissibleStateError:
+                if share == shares[-1] and not best:
+                    raise
+                continue
+            if trial.imbalance.left < bound or (share == 1 and self._may_wander and self._changing(before, trial)):
+                return trial
+            # Where no step at all lowers a residual, the longest leaves the hollow soonest.
+            if not best or (trial.imbalance.left < best.imbalance.left and not self.controls.is_monotone):
+                best = trial
+        assert best
+        return best
+
+    def _changing(self, before: Trial, after: Trial) -> tuple[Term, int] | None:
+        for term in self.model.terms if self.model.traits.has_active_set else ():
+            if (node := term.changed_node(before.state, after.state)) is not None:
+                return term, node
+        return None

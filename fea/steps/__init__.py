@@ -1,1 +1,0 @@
-"""Steps sum the terms, apply the supports and drive the model to equilibrium."""

@@ -1,0 +1,276 @@
+"""Mortar contact with Coulomb friction, by a semi-smooth Newton method on the tractions.
+
+Each corner node of the slave face has a pressure p and, with friction, a shear t. From its mean gap g and the slip s
+of this increment, the trial values p − k g and t + k s say whether it is open, sticks or slips, and so which equation
+it has: p = 0; g = 0 and s = 0; or g = 0 and |t| = μ p along s. The stiffness k has no part in the solution.
+
+The tangent is exact for a given pairing of the faces. The faces are paired again whenever they have moved.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ...arrays import Floats, Ints, Sparse
+from ...assembly.assembler import Assembler
+from ...assembly.state import State
+from ...assembly.tangent import along_each_axis, block_diagonal
+from ...assembly.term import Traits
+from ...dofs.field import DISPLACEMENT
+from .active_set import ActiveSet, ContactCondition, Pairing, SlipHistory, Status
+from .joint import GIVE, Joint
+from .mortar import Face, Mortar, along, meet_face, meet_shape
+from .obstacles import Pose, Shape
+from .overlaps import tangent_frames
+
+_LEAST_COVER = 1e-3
+"""A node takes part if this share of its area faces something."""
+_TOUCH = 1e-9
+"""A gap below this share of a facet is closed."""
+_SLIDE, _MOVE = 0.05, 1e-3
+"""Faces are paired again after this much sliding at small strain, or of any motion at large; in facet sizes."""
+
+
+@dataclass(frozen=True, eq=False)
+class Contact(Joint):
+    opponent: Face | Shape
+    friction: float = 0.0
+    interference: Floats | float = 0.0
+    is_large_strain: bool = False
+    softness: float = 0.0
+    """The overlap per unit of pressure."""
+    stick_softness: float = 0.0
+    """The slip per unit of shear, where it sticks."""
+
+    @cached_property
+    def stiffness(self) -> Floats:
+        return self.modulus / (self.slave.sizes + self.modulus * self.softness)
+
+    @cached_property
+    def _stiffnesses(self) -> Floats:
+        """(nodes, width)"""
+        across = self.stiffness / (1 + self.stiffness * self.stick_softness)
+        return np.column_stack([self.stiffness, *[across] * (self.width - 1)])
+
+    @property
+    def width(self) -> int:
+        return self.space.dim if self.friction else 1
+
+    @property
+    def faces(self) -> list[Face]:
+        return [self.slave, self.opponent] if isinstance(self.opponent, Face) else [self.slave]
+
+    @property
+    def traits(self) -> Traits:
+        return Traits(True, bool(self.friction), has_active_set=True, has_hard_constraints=not self.softness)
+
+    @cached_property
+    def initial(self) -> ActiveSet:
+        """Its active set at rest: all is open, and the whole of any overlap is allowed."""
+        count = len(self.slave.nodes)
+        pairing = self._pair(np.zeros_like(self.slave.mesh.points), (Pose(), Pose()), None)
+        gaps = pairing.mortar.gaps / pairing.areas - self.interference
+        overlaps = np.where(pairing.is_paired, -gaps, 0.0).clip(min=0)
+        return ActiveSet(pairing, overlaps, np.zeros(count, int), np.zeros((count, self.width)))
+
+    def at_rest(self, state: State) -> State:
+        conditions = {**state.conditions, self.name: ContactCondition(allowed=1.0)}
+        return replace(state, active_sets={**state.active_sets, self.name: self.initial}, conditions=conditions)
+
+    def for_small_motion(self, state: State) -> State:
+        """What is closed stays closed; with friction, it sticks."""
+        own = state.active_sets[self.name]
+        if self.friction:
+            own = replace(own, status=np.where(own.status == Status.OPEN, Status.OPEN, Status.STICK))
+        return replace(state, active_sets={**state.active_sets, self.name: own})
+
+    def ramp(self, start: State, end: Pose | None, share: float) -> ContactCondition:
+        """An overlap at rest is pressed out in the course of the first step."""
+        before = start.conditions[self.name]
+        return ContactCondition(before.pose.towards(end or Pose(), share), (1 - share) * before.allowed)
+
+    def update_active_set(self, state: State, settled: int) -> ActiveSet:
+        """Pair the faces if they have moved, and sort the nodes."""
+        old, condition = state.active_sets[self.name], state.conditions[self.name]
+        displacements, pairing, poses = state[DISPLACEMENT], old.pairing, (self._history(state).pose, condition.pose)
+        # Pairing afresh can itself keep an iteration from settling, so a slow one is paired less often.
+        if poses != pairing.poses or self._has_moved(displacements, pairing, 3.0 ** min(max(settled - 3, 0), 4)):
+            pairing = self._pair(displacements, poses, pairing)
+        allowed = 0.0 if state.rates.is_dynamic else condition.allowed
+        active = replace(old, pairing=pairing, allowance=allowed * self.initial.allowance)
+        tractions, trial = state[self.name], self._trial(state, active)
+        noise = _TOUCH * self.modulus
+        excess = np.linalg.norm(trial[:, 1:], axis=1) - self.friction * trial[:, 0].clip(min=0)
+        # A slip that reverses has passed through sticking; jumping across would make Newton's method cycle.
+        reverses = (old.status == Status.SLIP) & ((trial[:, 1:] * tractions[:, 1:]).sum(axis=1) < -(noise**2))
+        status = np.where(((excess <= noise) | reverses) & bool(self.friction), Status.STICK, Status.SLIP)
+        is_closed = pairing.is_paired & (trial[:, 0] > -noise)
+        is_closed[_surplus(tractions[:, 0] * (old.status != Status.OPEN), pairing.areas, noise)] = False
+        return replace(active, status=np.where(is_closed, status, Status.OPEN), trial=trial)
+
+    def changed_node(self, before: State, after: State) -> int | None:
+        changed = np.flatnonzero(before.active_sets[self.name].status != after.active_sets[self.name].status)
+        return int(self.slave.nodes[changed[0]]) if len(changed) else None
+
+    def gaps(self, displacements: Floats, active: ActiveSet) -> Floats:
+        pairing = active.pairing
+        return np.asarray(
+            pairing.mortar.gaps / pairing.areas
+            + pairing.opening @ displacements.ravel()
+            - self.interference
+            + active.allowance
+        )
+
+    def holding(self, active: ActiveSet) -> Sparse:
+        """The rows that stop rigid motion, each of order one."""
+        sticks = np.repeat(active.status == Status.STICK, self.space.dim - 1)
+        rows = [active.pairing.opening[active.status != Status.OPEN], active.pairing.sliding[sticks]]
+        if self.width == 3:  # friction turns to resist a motion across the slip
+            across = (active.status == Status.SLIP)[:, None] * active.directions[:, ::-1] * [1, -1]
+            rows.append(block_diagonal(across[:, None]) @ active.pairing.sliding)
+        return sparse.vstack(rows, format="csr")
+
+    def holding_if_closed(self) -> Sparse:
+        closed = np.where(self.initial.pairing.is_paired, Status.STICK if self.friction else Status.SLIP, Status.OPEN)
+        return self.holding(replace(self.initial, status=closed))
+
+    def is_converged(self, state: State) -> bool:
+        """Whether no closed node pulls, and none sticks past the friction limit."""
+        active, tractions = state.active_sets[self.name], state[self.name]
+        beyond = np.linalg.norm(tractions[:, 1:], axis=1) - (self.friction or 1.0) * tractions[:, 0]
+        return bool(
+            beyond[active.status != Status.OPEN].max(initial=0.0)
+            <= 1e-5 * np.abs(tractions).max() + 2 * _TOUCH * self.modulus
+        )
+
+    def add(self, state: State, assembler: Assembler) -> None:
+        active, width = state.active_sets[self.name], self.width
+        pairing, displacements = active.pairing, state[DISPLACEMENT]
+        tractions, trial = state[self.name], self._trial(state, active)
+        # Each node's equation is `tractions = target`, the trial values projected on to what its status admits.
+        is_closed, slips = active.status != Status.OPEN, active.status == Status.SLIP
+        projection = is_closed[:, None, None] * np.eye(width)
+        if self.friction and slips.any():
+            shear = np.linalg.norm(trial[slips, 1:], axis=1, keepdims=True)
+            directions = trial[slips, 1:] / shear
+            across = np.eye(width - 1) - directions[:, :, None] * directions[:, None]
+            projection[slips, 1:, 0] = self.friction * directions
+            projection[slips, 1:, 1:] = (self.friction * trial[slips, :1].clip(min=0) / shear)[:, :, None] * across
+        # The projection is homogeneous, so its derivative gives the projected value too.
+        target = np.einsum("nij,nj->ni", projection, trial)
+        scale = pairing.areas[:, None] / self._stiffnesses
+        assembler.internal[self.name] += scale * (target - (1 + GIVE) * tractions)
+        rows = self._rows(pairing)
+        coupling = (rows * np.repeat(pairing.areas * is_closed, width)[:, None]).T.tocsr()
+        assembler.interaction[DISPLACEMENT] -= (coupling @ tractions.ravel()).reshape(displacements.shape)
+        slid = np.linalg.norm(self._slips(state, displacements, pairing), axis=1) * slips
+        slid += self._history(state).slip
+        assembler.history[self.name] = SlipHistory(
+            displacements.copy(), pairing.poses[1], slid, tractions[:, 1:].copy()
+        )
+        if assembler.tangent:
+            weights = block_diagonal(scale[:, :, None] * projection * self._stiffnesses[:, None])
+            constraint = weights @ rows
+            for matrix in (coupling, constraint):
+                matrix.eliminate_zeros()
+            compliance = block_diagonal(scale[:, :, None] * ((1 + GIVE) * np.eye(width) - projection))
+            if self.softness or self.stick_softness:
+                compliance = compliance + weights @ self._yielding(active)
+            assembler.tangent.add(DISPLACEMENT, self.name, coupling)
+            assembler.tangent.add(self.name, DISPLACEMENT, constraint)
+            assembler.tangent.add(self.name, self.name, -compliance)
+            assembler.tangent.is_symmetric &= not (self.friction and slips.any())
+
+    def _rows(self, pairing: Pairing) -> Sparse:
+        """The derivative of (−g, s), node by node: (nodes * width, displacements)."""
+        if not self.friction:
+            return -pairing.opening
+        return sparse.vstack([-pairing.opening, pairing.sliding], format="csr")[self._by_node]
+
+    @cached_property
+    def _by_node(self) -> Ints:
+        """From all normal rows and then all tangential ones, to those of each node in turn."""
+        count = len(self.slave.nodes)
+        across = count + np.arange(count * (self.width - 1)).reshape(count, self.width - 1)
+        return np.column_stack([np.arange(count), across]).ravel()
+
+    def _yielding(self, active: ActiveSet) -> Sparse:
+        """From the tractions of closed nodes to the mean overlap and slip that the springs of a soft contact allow."""
+        pairing = active.pairing
+        means = pairing.mortar.products * (1 / pairing.areas)[:, None] * (active.status != Status.OPEN)
+        if not self.friction:
+            return sparse.csr_array(self.softness * means)
+        tangents = block_diagonal(pairing.frames[:, 1:])
+        across = tangents @ along_each_axis(means, self.space.dim) @ tangents.T
+        whole = sparse.block_diag([self.softness * means, self.stick_softness * across], format="csr")
+        return whole[self._by_node][:, self._by_node]
+
+    def _trial(self, state: State, active: ActiveSet) -> Floats:
+        displacements = state[DISPLACEMENT]
+        motion = np.column_stack([-self.gaps(displacements, active), self._slips(state, displacements, active.pairing)])
+        tractions, motion = state[self.name], motion[:, : self.width]
+        if self.softness or self.stick_softness:
+            gained = tractions.copy()
+            gained[:, 1:] -= self._history(state).shear
+            motion -= (self._yielding(active) @ gained.ravel()).reshape(motion.shape)
+        return np.asarray(tractions + self._stiffnesses * motion)
+
+    def _slips(self, state: State, displacements: Floats, pairing: Pairing) -> Floats:
+        """Since the last converged increment: (nodes, tangents)."""
+        moved = pairing.mortar.relative @ (displacements - self._history(state).displacements) - pairing.mortar.drift
+        return np.asarray(np.einsum("nti,ni->nt", pairing.frames[:, 1:], moved / pairing.areas[:, None]))
+
+    def _history(self, state: State) -> SlipHistory:
+        record: SlipHistory | None = state.history.get(self.name)
+        return record or SlipHistory(np.zeros_like(self.slave.mesh.points), Pose(), np.zeros(len(self.slave.nodes)))
+
+    def _has_moved(self, displacements: Floats, pairing: Pairing, looseness: float) -> bool:
+        change, sizes = displacements - pairing.displacements, self.slave.sizes
+        if not pairing.is_paired.any():
+            return True
+        if not isinstance(self.opponent, Face):
+            return bool((np.linalg.norm(change[self.slave.nodes], axis=1) > _MOVE * looseness * sizes).any())
+        motion = np.einsum("nji,ni->nj", pairing.frames, pairing.mortar.relative @ change / pairing.areas[:, None])
+        gaps = np.abs(pairing.mortar.gaps / pairing.areas + pairing.opening @ displacements.ravel())
+        is_beyond = np.linalg.norm(motion[:, 1:], axis=1) > min(looseness, 2) * _SLIDE * (sizes + 10 * gaps)
+        is_beyond |= np.abs(motion[:, 0]) > sizes + gaps
+        if self.is_large_strain:
+            own = change[self.slave.nodes]
+            is_beyond |= (
+                np.linalg.norm(own - own.mean(axis=0), axis=1) + np.linalg.norm(motion, axis=1)
+                > _MOVE * looseness * sizes
+            )
+        return bool(is_beyond[pairing.is_paired].any())
+
+    def _pair(self, displacements: Floats, poses: tuple[Pose, Pose], old: Pairing | None) -> Pairing:
+        rest, dim = self.slave.mesh.points, self.space.dim
+        moved = rest + displacements
+        measured = moved if self.is_large_strain else rest
+        if isinstance(self.opponent, Face):
+            meetings = meet_face(self.slave, self.opponent, self.space, moved, measured)
+        else:
+            meetings = meet_shape(self.slave, self.opponent, poses, self.space, moved, measured)
+        mortar = Mortar.of(self.slave, list(meetings))
+        lengths = np.linalg.norm(mortar.normals, axis=1)
+        is_paired = lengths > _LEAST_COVER * self.areas
+        areas = np.where(is_paired, mortar.areas, self.areas)
+        normals = np.where(is_paired[:, None], mortar.normals / lengths.clip(min=1e-300)[:, None], np.eye(dim)[0])
+        tangents = tangent_frames(normals, old.frames[:, 1:] if old else None)
+        means = sparse.diags_array(is_paired / areas)
+        sliding = along((means @ mortar.relative)[np.repeat(np.arange(len(areas)), dim - 1)], tangents.reshape(-1, dim))
+        frames = np.concatenate([normals[:, None], tangents], axis=1)
+        return Pairing(mortar, displacements.copy(), poses, is_paired, areas, frames, means @ mortar.opening, sliding)
+
+
+def _surplus(pressures: Floats, areas: Floats, noise: float) -> Ints:
+    """The nodes that pull, with the weakest pressing ones that balance them; at most half of all.
+
+    A patch that is too wide pulls only at its rim, and would otherwise shrink by one row of nodes in each iteration.
+    """
+    forces = pressures * areas
+    if pressures.min() > -100 * noise or forces.sum() <= 0 or -forces[forces < 0].sum() < 0.02 * forces.sum():
+        return np.zeros(0, int)
+    order = np.flatnonzero(forces)[np.argsort(pressures[forces != 0])]
+    return order[: min((np.cumsum(forces[order]) < 0).sum(), len(order) // 2)]

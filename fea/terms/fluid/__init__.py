@@ -1,0 +1,1 @@
+"""Cavities of fluid, their walls, and the channels between them."""

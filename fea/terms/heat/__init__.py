@@ -1,0 +1,1 @@
+"""Heat that enters a body, or crosses a joint."""

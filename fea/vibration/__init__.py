@@ -1,1 +1,0 @@
-"""Small motions about a state: modes, buckling, and harmonic and random response."""
