@@ -1,12 +1,18 @@
 """A written deck gives the case's answer, in our reader and in CalculiX."""
 
 import json
+import tomllib
 from functools import cache
+from pathlib import Path
 
 import pytest
 from pytest import approx
+from skfem import BilinearForm
+from skfem.helpers import dot
 
+from fea import StressLaw
 from fea.analysis.model import mesh_of
+from fea.case.schema import validate
 from fea.decks.writing.deck import case_deck
 from fea.monitor import Monitor
 from inp import array, calculix, needs_ccx, run
@@ -91,6 +97,25 @@ def test_a_case_that_a_deck_cannot_hold_gives_its_mesh_and_says_why():
     deck, warnings = written('springs.mount={ on = "xmax", stiffness.x = "1 kN/mm" }')
     assert "*SURFACE, NAME=xmax" in deck and "*STEP" not in deck
     assert warnings[0].startswith("springs: a deck cannot hold")
+
+
+@pytest.mark.parametrize(
+    ("key", "addition"),
+    [
+        ("forms.bed", {"forms": {"bed": {"model": BilinearForm(lambda u, v, w: 1e9 * dot(u, v)), "on": "xmax"}}}),
+        (
+            "materials.steel.custom",
+            {"materials": {"steel": {"regions": "body", "custom": {"model": StressLaw(lambda strain: 2e11 * strain)}}}},
+        ),
+    ],
+)
+def test_a_case_with_its_own_code_gives_its_mesh_and_names_the_key(key, addition):
+    case, monitor = validate(tomllib.loads(BAR) | addition, "case.toml", Path()), Monitor()
+    deck = case_deck(case, mesh_of(case, monitor), monitor)
+    assert "*SURFACE, NAME=xmax" in deck
+    assert "*MATERIAL" not in deck and "*STEP" not in deck
+    (warning,) = monitor.warnings
+    assert warning.startswith(f"{key}: a deck cannot hold")
 
 
 def test_names_and_titles_stay_text():

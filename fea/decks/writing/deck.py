@@ -61,6 +61,8 @@ def _cards(planned: Plan, warnings: list[str]) -> Iterator[str]:
         raise UnwritableError("space", "generalized plane strain")
     for group in (each for each in ("masses", "springs", "cavities", "interfaces") if getattr(tables, each)):
         raise UnwritableError(group, f"these {group}")
+    if tables.forms:
+        raise UnwritableError(f"forms.{next(iter(tables.forms))}", "a weak form")
     sheet, cards = Sheet(model.mesh, case.space), list[str]()
     sheet.add_mesh(np.array([each.is_mixed for each in model.materials.values()], int)[model.cell_materials])
     for wish, material in model.materials.items():

@@ -21,6 +21,8 @@ _STRAINS = np.concatenate([[0.0], np.geomspace(1e-4, 10, 160)])
 
 
 def material_cards(case: Case, key: str, table: MaterialTable, warn: Callable[[str], None]) -> Iterator[str]:
+    if table.custom:
+        raise UnwritableError(f"{key}.custom", "a custom law")
     if table.viscoelastic:
         raise UnwritableError(f"{key}.viscoelastic", "a viscoelastic material")
     if case.is_mechanical and table.law.bulk_modulus == math.inf:
