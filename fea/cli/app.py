@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from . import study_flags, viewing
-from .flags import AsJson, CaseName, Settings
+from .flags import AsJson, CaseOrDeck, Settings
 from .terminal import command
 
 app = typer.Typer(
@@ -37,7 +37,7 @@ def _options(
 
 @app.command()
 def run(
-    case: CaseName,
+    case: CaseOrDeck,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="The result folder; results/CASE by default.")] = None,
     settings: Settings = None,
     as_json: AsJson = False,
@@ -56,7 +56,7 @@ def run(
 
 
 @app.command()
-def check(case: CaseName, settings: Settings = None, as_json: AsJson = False) -> None:
+def check(case: CaseOrDeck, settings: Settings = None, as_json: AsJson = False) -> None:
     """Validate and mesh a case, and solve nothing."""
     with command(as_json) as terminal:
         from .run import check_case

@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-CaseName = Annotated[
+CaseName = Annotated[str, typer.Argument(metavar="CASE", help="A case file, or the name of a bundled case.")]
+CaseOrDeck = Annotated[
     str, typer.Argument(metavar="CASE", help="A case file, an .inp deck, or the name of a bundled case.")
 ]
 Settings = Annotated[

@@ -7,6 +7,7 @@ import sys
 import pytest
 from pytest import approx
 
+from inp import PULLED
 from support import BAR, fea, shared
 
 
@@ -165,6 +166,21 @@ def test_progress_shows_on_a_terminal(here):
                 shown += os.read(ours, 4096)
     os.close(ours)
     assert b"Drawing the report" in shown
+
+
+@pytest.mark.parametrize(
+    ("command", "flags", "takes_decks"),
+    [
+        ("run", ["--no-report"], True),
+        ("check", [], True),
+        ("sweep", ["--vary", "mesh.order=1,2"], False),
+        ("optimize", ["--vary", "mesh.order=1,2", "--minimize", "max_von_mises"], False),
+    ],
+)
+def test_help_offers_a_deck_only_where_one_is_taken(tmp_path, command, flags, takes_decks):
+    (tmp_path / "pull.inp").write_text(PULLED)
+    assert fea(command, "pull.inp", *flags, cwd=tmp_path).returncode == (0 if takes_decks else 2)
+    assert (".inp" in fea(command, "--help", cwd=tmp_path).stdout) == takes_decks
 
 
 def test_help_loads_no_heavy_library():
