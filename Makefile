@@ -14,7 +14,7 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict fea meshes cases postprocess benchmarks
-	$(BIN)/lint-imports
+	sh scripts/lint-imports.sh $(BIN)/lint-imports
 
 verify-full: setup
 	$(BIN)/fea verify --full

@@ -7,7 +7,7 @@ import numpy as np
 from fea.arrays import Floats, Ints
 from fea.case.schema import Case
 from fea.errors import InputError
-from fea.geometry.gear_keys import GearKeys, PairKeys, SplineKeys
+from fea.meshes.gear_keys import GearKeys, PairKeys, SplineKeys
 from fea.outputs.frame import Frame, SplitMesh
 
 _KEYS = {"gear": GearKeys, "gear-pair": PairKeys, "spline": SplineKeys}

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from fea.geometry.gearing import Pair
-from fea.geometry.involute import Gear, involute
+from fea.meshes.gearing import Pair
+from fea.meshes.involute import Gear, involute
 
 
 @dataclass(frozen=True)

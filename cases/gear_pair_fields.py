@@ -8,11 +8,11 @@ from fea.arrays import Floats, Ints
 from fea.case.outputs import OutputTable
 from fea.case.schema import Case
 from fea.errors import InputError
-from fea.geometry.gearing import Pair
 from fea.geometry.parameters import PART_UNIT
 from fea.materials.law import poisson_ratio, young_modulus
 from fea.mesh.mesh import SLOTS
 from fea.mesh.selectors import select_nodes
+from fea.meshes.gearing import Pair
 from fea.monitor import Monitor
 from fea.outputs.frame import Frame, SplitMesh
 from fea.outputs.probes import Probe

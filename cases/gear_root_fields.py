@@ -7,9 +7,9 @@ import numpy as np
 from fea.case.outputs import OutputTable
 from fea.case.schema import Case
 from fea.errors import InputError
-from fea.geometry.gear_keys import GearKeys, PairKeys
-from fea.geometry.involute import Gear
 from fea.geometry.parameters import PART_UNIT
+from fea.meshes.gear_keys import GearKeys, PairKeys
+from fea.meshes.involute import Gear
 from fea.monitor import Monitor
 from fea.outputs.frame import SplitMesh
 from fea.outputs.probes import Probe

@@ -7,9 +7,9 @@ import numpy as np
 from fea.case.outputs import OutputTable
 from fea.case.schema import Case
 from fea.errors import InputError
-from fea.geometry.gear_keys import SplineKeys
 from fea.geometry.parameters import PART_UNIT
 from fea.mesh.selectors import select
+from fea.meshes.gear_keys import SplineKeys
 from fea.monitor import Monitor
 from fea.outputs.fields import FIELDS
 from fea.outputs.frame import SplitMesh

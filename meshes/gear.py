@@ -3,10 +3,10 @@
 import math
 
 from fea.errors import InputError
-from fea.geometry.gear_keys import GearKeys
-from fea.geometry.involute import Gear
 from fea.geometry.request import Grading
 
+from .gear_keys import GearKeys
+from .involute import Gear
 from .prism import Zone, add_prism, grade, name_section
 from .toothed import Wheel, add_wheel, numbers, seat_radius
 

@@ -4,10 +4,10 @@ import math
 from dataclasses import replace
 
 from fea.errors import InputError
-from fea.geometry.gear_keys import PairKeys
-from fea.geometry.gearing import Pair
 from fea.geometry.request import Grading
 
+from .gear_keys import PairKeys
+from .gearing import Pair
 from .prism import Zone, grade, name_section
 from .toothed import Section, Wheel, add_wheel, numbers, seat_radius
 

@@ -5,9 +5,9 @@ import math
 import gmsh
 
 from fea.errors import InputError
-from fea.geometry.gear_keys import SplineKeys
 from fea.geometry.request import Grading
 
+from .gear_keys import SplineKeys
 from .prism import Zone, add_prism, grade, name_section
 from .toothed import Wheel, add_wheel, numbers, seat_radius
 

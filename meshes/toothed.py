@@ -9,7 +9,8 @@ import gmsh
 import numpy as np
 
 from fea.errors import InputError
-from fea.geometry.involute import Gear
+
+from .involute import Gear
 
 _POINTS = 33
 """On each of the curves that are interpolated."""

@@ -11,9 +11,9 @@ from fea.analysis.plan import plan
 from fea.analysis.verify import Check, outcome_of, outputs_of
 from fea.case.files import bundled
 from fea.case.load import load_case
-from fea.geometry.gear_keys import GearKeys, PairKeys
 from fea.mesh.measure import centroid, nodal_weights
 from fea.mesh.mesh import Mesh
+from fea.meshes.gear_keys import GearKeys, PairKeys
 from fea.monitor import Monitor
 
 from ..gear_formulas import iso_section

@@ -6,7 +6,8 @@
 import math
 from typing import NoReturn
 
-from ..errors import InputError
+from fea.errors import InputError
+
 from .gearing import Pair
 from .involute import Gear, Rack
 

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Annotated
 
-from ..errors import InputError
-from ..units import kinds
+from fea.errors import InputError
+from fea.geometry.parameters import Gap, OptionalSize, Parameter, Width
+from fea.units import kinds
+
 from .gear_checks import check_centres, check_gear, check_pair, check_rack
 from .gearing import Pair
 from .involute import Gear, Rack
-from .parameters import Gap, OptionalSize, Parameter, Width
 
 _TEETH, _SHIFT = Parameter(None, 4, 1000), Parameter(kinds.NUMBER, -50, 50)
 _PressureAngle = Annotated[float, Parameter(kinds.ANGLE, math.radians(10), math.radians(45))]

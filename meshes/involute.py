@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from ..arrays import Floats
+from fea.arrays import Floats
 
 
 def involute(angle: float) -> float:

@@ -10,9 +10,9 @@ from pytest import approx
 
 from fea.cases.gear_formulas import iso_section, measured_section
 from fea.errors import InputError
-from fea.geometry.gear_keys import GearKeys
-from fea.geometry.gearing import Pair
-from fea.geometry.involute import Gear, Rack
+from fea.meshes.gear_keys import GearKeys
+from fea.meshes.gearing import Pair
+from fea.meshes.involute import Gear, Rack
 
 ANGLE = math.radians(20)
 GEARS = st.builds(

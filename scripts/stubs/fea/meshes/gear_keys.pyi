@@ -1,0 +1,1 @@
+from meshes.gear_keys import *  # noqa: F403

@@ -1,0 +1,1 @@
+from meshes.gearing import *  # noqa: F403

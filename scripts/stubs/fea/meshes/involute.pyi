@@ -1,0 +1,1 @@
+from meshes.involute import *  # noqa: F403
