@@ -4,6 +4,15 @@ from fea.analysis.verify import Check
 
 
 def near(
-    name: str, computed: float, reference: float, unit: str, share: float, source: str, *, is_aim: bool = False
+    name: str,
+    computed: float,
+    reference: float,
+    unit: str,
+    share: float,
+    source: str,
+    *,
+    is_aim: bool = False,
+    is_calibration: bool = False,
 ) -> Check:
-    return Check(name, float(computed), reference, unit, share * abs(reference), source, is_aim=is_aim)
+    allowed = share * abs(reference)
+    return Check(name, float(computed), reference, unit, allowed, source, is_aim=is_aim, is_calibration=is_calibration)

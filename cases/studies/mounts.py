@@ -54,7 +54,8 @@ def lumped_model(pressure: float) -> HydroMount:
 def study() -> Iterator[Check]:
     pressure = 'outputs.pressure={ step = "load", field = "cavity_pressure", of = "upper" }'
     found = outcome_of("hydro-mount", [pressure]).outputs
-    yield Check("settlement at 0.5 kN", -found["settlement"]["value"], 3.3, "mm", 0.05, f"calibrated to {_PAPER}")
+    settlement = -found["settlement"]["value"]
+    yield Check("settlement at 0.5 kN", settlement, 3.3, "mm", 0.05, f"calibrated to {_PAPER}", is_calibration=True)
     model, curve = lumped_model(found["pressure"]["value"]), found["stiffness"]
     lumped = model.stiffness(2 * np.pi * np.array(curve["frequency"]["value"])) / 1e3
     coupled = np.array(curve["value"]) * np.exp(1j * np.radians(curve["phase"]["value"]))

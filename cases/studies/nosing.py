@@ -45,13 +45,15 @@ BLANKS = {
 def study(numbers: Iterable[int] = (_CALIBRATED, 530)) -> Iterator[Check]:
     """With and without a mandrel."""
     for number in numbers:
-        blank, source = BLANKS[number], "measured; calibrated on it" if number == _CALIBRATED else "measured; predicted"
+        blank, is_calibration = BLANKS[number], number == _CALIBRATED
+        source = "measured; calibrated on it" if is_calibration else "measured; predicted"
         names = ("length", "nose outside", "nose inside", "force")
         measured = (blank.length, blank.outside, blank.inside, blank.force)
         for name, computed, reference in zip(names, formed(blank), measured, strict=True):
             unit, share = ("kN", 0.15) if name == "force" else ("mm", 0.03)
             if reference:
-                yield near(f"blank {number}: {name}", computed, reference, unit, share, source, is_aim=True)
+                label = f"blank {number}: {name}"
+                yield near(label, computed, reference, unit, share, source, is_aim=True, is_calibration=is_calibration)
 
 
 def every_blank() -> Iterator[Check]:

@@ -55,7 +55,11 @@ def isolator() -> Iterator[Check]:
 
 
 def air_spring() -> Iterator[Check]:
-    """The shell and the gas share the load. Static solves at a constant pressure give the shell's part."""
+    """The shell and the gas share the load. Static solves at a constant pressure give the shell's part.
+
+    The shell is sized to the paper's area and volume, and its printed stiffnesses are n p A² / V of those two.
+    So the checks against the paper are calibration points.
+    """
     fill, floor = 'fill.air = "{} Pa"', 'supports.floor = { on = "base", fix = "all" }, loads.weight.gravity.y = "-1 g"'
     steps = [
         f'{{ name = "s{row}", {floor}, {fill.format(_GAUGE + more)}, '
@@ -69,7 +73,7 @@ def air_spring() -> Iterator[Check]:
     rise, growth = ((states[1:] - states[0]) / [[0.05], [10]]).T
     area, absolute = rise[1] / rise[0], _GAUGE + _ATMOSPHERE
     bulging = 1.4 * absolute * (growth[1] - area * growth[0])  # the shell's give, as a volume of gas
-    yield Check("effective area", 1e4 * area, 64, "cm²", 3.2, _AIR, is_aim=True)
+    yield Check("effective area", 1e4 * area, 64, "cm²", 3.2, _AIR, is_aim=True, is_calibration=True)
     lift = 'supports.lift = { on = "top", displacement.y = "0.1 mm" }'
     slow = f'steps.sweep={{ name = "sweep", type = "harmonic", frequencies = "0.001 Hz", {lift} }}'
     stiffness = 'outputs={ stiffness = { field = "dynamic_stiffness.y", on = "top" } }'
@@ -81,7 +85,7 @@ def air_spring() -> Iterator[Check]:
         yield near(name, gas, formula, "N/m", 0.01, "formula, at our area and with the shell's give")
         rigid = formulas.gas_stiffness(1.4, absolute, area, volume)
         yield near(f"{name}, by the bare formula", gas, rigid, "N/m", 0.05, "formula, at our area", is_aim=True)
-        yield near(f"{name}, for four", 4 * gas, printed, "N/m", 0.1, _AIR, is_aim=True)
+        yield near(f"{name}, for four", 4 * gas, printed, "N/m", 0.1, _AIR, is_aim=True, is_calibration=True)
 
 
 def transformer() -> Iterator[Check]:

@@ -1,7 +1,7 @@
 """Computed values against references from outside the code."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -12,6 +12,7 @@ from ..case.schema import Case
 from ..monitor import Monitor
 from .outcome import Outcome
 from .plan import plan
+from .regression import regression_records
 from .solve import solve
 
 
@@ -29,7 +30,21 @@ class Check:
     is_floor: bool = False
     """Whether any value above the reference passes too."""
     is_aim: bool = False
-    """Whether the reference is a measurement, or a figure known to be rough: a miss is shown, and fails nothing."""
+    """Whether the reference is a measurement, or a figure known to be rough.
+
+    A miss is then shown and fails nothing, and the check is held to its regression record instead.
+    """
+    is_calibration: bool = False
+    """Whether an input was set to meet the reference, so that meeting it is no evidence."""
+    recorded: float | None = None
+    """The value in an aim's regression record, which `with_record` fills in."""
+    band: float | None = None
+    """The greatest difference from `recorded` that is allowed, in `unit`."""
+
+    @property
+    def label(self) -> str:
+        """The name without the bracket at its end, which may hold computed figures."""
+        return self.name.partition(" (")[0]
 
     @property
     def difference(self) -> float:
@@ -38,6 +53,24 @@ class Check:
     @property
     def passed(self) -> bool:
         return bool(abs(self.difference) <= self.tolerance or (self.is_floor and self.difference > 0))
+
+    @property
+    def failed(self) -> bool:
+        """Whether it fails `fea verify`. An aim does if it has no record or lies outside its band."""
+        if not self.is_aim:
+            return not self.passed
+        if self.recorded is None or self.band is None:
+            return True
+        return not abs(self.computed - self.recorded) <= self.band
+
+    def as_json(self) -> dict[str, Any]:
+        return {**asdict(self), "difference": self.difference, "passed": self.passed, "failed": self.failed}
+
+
+def with_record(study: str, check: Check) -> Check:
+    """The check of this study, with its regression record if it is an aim that has one."""
+    record = regression_records().get((study, check.label)) if check.is_aim else None
+    return replace(check, recorded=record.value, band=record.band) if record else check
 
 
 def studies(with_long: bool = False) -> dict[str, Callable[[], Iterator[Check]]]:

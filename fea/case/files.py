@@ -21,10 +21,14 @@ _PASTED = re.compile(
 )
 
 
+def bundled_folders() -> list[Path]:
+    """The folder of every package in the entry-point group `fea.cases`."""
+    return [Path(folder) for name in plugins.names("cases") for folder in plugins.load("cases", name).__path__]
+
+
 def bundled() -> dict[str, Path]:
-    """The case files of every package in the entry-point group `fea.cases`."""
-    folders = [Path(folder) for name in plugins.names("cases") for folder in plugins.load("cases", name).__path__]
-    return {path.stem: path for folder in folders for path in sorted(folder.glob("*.toml"))}
+    """The case files of every package of cases, by name."""
+    return {path.stem: path for folder in bundled_folders() for path in sorted(folder.glob("*.toml"))}
 
 
 def find_case(name: str) -> Path:

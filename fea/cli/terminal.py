@@ -70,7 +70,8 @@ class Terminal:
                 headings[index], justify="right" if is_number else "left", no_wrap=is_number, overflow="fold"
             )
         for row in cells:
-            table.add_row(*(Text(_plain(row[index]), "bold red" if row[index] == "FAILED" else "") for index in used))
+            shown = [_plain(row[index]) for index in used]
+            table.add_row(*(Text(cell, "bold red" if cell.startswith("FAILED") else "") for cell in shown))
         self._said += [table, ""] if cells else []
 
     def fail(self, status: str, message: str, details: Mapping[str, str] = {}) -> None:

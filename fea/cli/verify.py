@@ -1,8 +1,8 @@
 """`fea verify`."""
 
-from dataclasses import asdict
+from typing import Any
 
-from ..analysis.verify import Check, studies
+from ..analysis.verify import studies, with_record
 from ..errors import InputError, suggest
 from ..results import wording
 from .terminal import Terminal
@@ -14,28 +14,16 @@ def verify_studies(terminal: Terminal, name: str | None, is_full: bool) -> None:
         if name not in chosen:
             raise InputError(f"there is no such study. {suggest(name, chosen, most=100)}", file=name)
         chosen = {name: chosen[name]}
-    checks: list[tuple[str, Check]] = []
+    checks: list[dict[str, Any]] = []
     for index, (study, run) in enumerate(chosen.items()):
         terminal.monitor.callback(study, index / len(chosen))
-        checks += [(study, check) for check in run()]
-    agreed, missed = (
-        sum(check.passed for _, check in checks),
-        sum(check.is_aim and not check.passed for _, check in checks),
-    )
-    failed = len(checks) - agreed - missed
-    terminal.result |= {
-        "status": "expectation_failed" if failed else "ok",
-        "checks": [
-            {"study": study, **asdict(check), "difference": check.difference, "passed": check.passed}
-            for study, check in checks
-        ],
-    }
-    headings = ("study", "check", "computed", "reference", "unit", "difference", "allowed", "verdict", "source")
+        checks += [{"study": study, **with_record(study, check).as_json()} for check in run()]
+    has_failed = any(check["failed"] for check in checks)
+    terminal.result |= {"status": "expectation_failed" if has_failed else "ok", "checks": checks}
     terminal.table(
-        headings,
-        [[each["study"], *wording.check_row(each)] for each in terminal.result["checks"]],
-        numeric=(2, 3, 5, 6),
+        ("study", *wording.CHECK_HEADINGS),
+        [[check["study"], *wording.check_row(check)] for check in checks],
+        numeric=(2, 3, 5, 6, 7),
     )
-    terminal.say(f"{agreed} of {len(checks)} checks agree with their references.")
-    if missed:
-        terminal.say(f"{missed} miss a measurement, a rough published figure or an aim; docs/verification.md says why.")
+    for sentence in wording.check_counts(checks, "docs/verification.md"):
+        terminal.say(sentence)

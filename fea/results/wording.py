@@ -1,10 +1,11 @@
 """The rows of a summary as text, the same in the terminal and in the report."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 OUTPUT_HEADINGS = ("output", "value", "unit", "reference", "difference", "allowed", "verdict")
+CHECK_HEADINGS = ("check", "computed", "reference", "unit", "difference", "allowed", "recorded", "verdict", "source")
 COMPARISON_HEADINGS = ("quantity", "unit", "formula", "printed", "finite element", "note")
 
 
@@ -94,8 +95,9 @@ def _figure(value: float | None) -> str:
 
 
 def check_row(check: Mapping[str, Any]) -> list[str]:
-    """Of `fea verify`."""
+    """The cells under `CHECK_HEADINGS`, from a row of the JSON of `fea verify`."""
     computed, reference = check["computed"], check["reference"]
+    recorded = check["recorded"]
     return [
         check["name"],
         number(computed),
@@ -103,9 +105,32 @@ def check_row(check: Mapping[str, Any]) -> list[str]:
         check["unit"],
         difference(computed, reference),
         "-" * check["is_floor"] + allowance(check["tolerance"], reference),
-        "missed" if check["is_aim"] and not check["passed"] else verdict(check["passed"]),
+        "" if recorded is None else f"{number(recorded)} ± {allowance(check['band'], recorded)}",
+        _check_verdict(check),
         check["source"],
     ]
+
+
+def _check_verdict(check: Mapping[str, Any]) -> str:
+    if check["failed"] and check["is_aim"]:
+        return "FAILED: no record" if check["recorded"] is None else "FAILED: drifted"
+    if check["failed"]:
+        return "FAILED"
+    if check["is_calibration"]:
+        return "calibration" if check["passed"] else "calibration, missed"
+    return "ok" if check["passed"] else "missed"
+
+
+def check_counts(checks: Sequence[Mapping[str, Any]], page: str) -> Iterator[str]:
+    """The sentences that sum up the rows of `fea verify`. `page` names the page that explains the misses."""
+    verdicts = [_check_verdict(check) for check in checks if not check["is_calibration"]]
+    yield f"{verdicts.count('ok')} of {len(verdicts)} checks agree with their references."
+    if missed := verdicts.count("missed"):
+        yield f"{missed} miss a measurement, a rough published figure or an aim; {page} says why."
+    if calibrated := len(checks) - len(verdicts):
+        yield f"Calibration points, whose inputs were set to meet their references, are not counted: {calibrated}."
+    if drifted := sum(check["failed"] and check["is_aim"] for check in checks):
+        yield f"Aims that fail, being outside the band of their regression record or having none: {drifted}."
 
 
 def mode_table(modes: Mapping[str, Any]) -> tuple[list[str], list[list[str]]]:

@@ -13,22 +13,16 @@ PAGE = Path(__file__).parents[2] / "docs/verification-table.md"
 
 
 def lines(checks: list[dict[str, Any]]) -> Iterator[str]:
-    agreed, missed = (
-        sum(each["passed"] for each in checks),
-        sum(each["is_aim"] and not each["passed"] for each in checks),
-    )
     yield "# Verification table\n\n<!-- Written by `make manual` from `fea verify`. -->\n"
-    yield f"{agreed} of {len(checks)} checks agree with their references."
-    if missed:
-        yield f"{missed} miss a measurement, a rough published figure or an aim;"
-        yield "[Verification](verification.md) says why."
+    yield from wording.check_counts(checks, "[Verification](verification.md)")
+    yield "`recorded` is an aim's [regression record](verification.md#aims-and-regression-records), with its band."
     yield "`fea verify NAME` computes one study again."
     for study, rows in groupby(sorted(checks, key=lambda each: each["study"]), lambda each: each["study"]):
-        yield f"\n## {study}\n\n| check | computed | reference | unit | difference | allowed | verdict | source |"
-        yield "| --- | ---: | ---: | --- | ---: | ---: | --- | --- |"
+        yield f"\n## {study}\n\n| {' | '.join(wording.CHECK_HEADINGS)} |"
+        yield "| --- | ---: | ---: | --- | ---: | ---: | ---: | --- | --- |"
         for row in rows:
             cells = [cell.translate({ord(each): f"\\{each}" for each in "|*[]"}) for cell in wording.check_row(row)]
-            yield f"| {' | '.join(cells)} |".replace("| missed |", "| **missed** |")
+            yield f"| {' | '.join(cells)} |".replace("missed |", "**missed** |")
 
 
 if __name__ == "__main__":
