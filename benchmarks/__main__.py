@@ -15,6 +15,7 @@ from . import (
     laser,
     ngsolve_peer,
     reading,
+    release,
     rubber,
     vibration,
     workers,
@@ -40,6 +41,7 @@ BENCHMARKS = {
     "accuracy": accuracy.benchmark,
     "indicator": accuracy.indicator,
     "workers": workers.benchmark,
+    "release": release.benchmark,
 }
 
 for package in "fea", "meshes", "cases", "postprocess":  # as an installation has them

@@ -19,7 +19,7 @@ from .process import FEA, judged, median_of
 
 _TARGET = 0.01
 _ROOT = 'outputs={ value = { field = "stress.principal_1", on = "root", reduce = "max", unit = "MPa" } }'
-_SETTLEMENT = 'outputs={ value = { field = "displacement.z", on = "top", reduce = "mean", unit = "mm" } }'
+SETTLEMENT = 'outputs={ value = { field = "displacement.z", on = "top", reduce = "mean", unit = "mm" } }'
 _CONVERGED_SETTLEMENT = -7.167
 """In mm; docs/verification.md gives its source."""
 
@@ -29,7 +29,7 @@ def benchmark(_: Path) -> bool:
     root = search(load_case("gear-root", [_ROOT, "accuracy=0.0005"]), Monitor()).attempt.outcome.outputs["value"]
     gear = _compare("gear-root", _ROOT, root["value"], {"triangle": (1.6, 1.0, 0.65, 0.42, 0.33, 0.26)})
     sizes = {"hexahedron": (26.0, 20.0, 16.0), "tetra": (14.0, 7.0)}
-    return _compare("isolator", _SETTLEMENT, _CONVERGED_SETTLEMENT, sizes) and gear
+    return _compare("isolator", SETTLEMENT, _CONVERGED_SETTLEMENT, sizes) and gear
 
 
 def _compare(name: str, output: str, converged: float, sizes: Mapping[str, Sequence[float]]) -> bool:

@@ -30,13 +30,19 @@ _STEP = f"""steps=[{{ supports.jaw = {{ on = "jaw", fix = "all" }}, \
 loads.bite = {{ on = "head", force = ["{_FORCE} N", "0 N", "-{_FORCE} N"] }} }}]"""
 
 
-def benchmark(folder: Path, size: str = "0.7 mm") -> bool:
-    """Prints the figures; gives whether the answers agree and ours came by iteration."""
+def write_mesh(folder: Path) -> list[str]:
+    """Gives the settings with which the case `dental-root` reads that mesh and takes one load."""
     whole, path = [_STEP, "outputs={}"], folder / "root.msh"
-    meshing = [*whole, "geometry.half=false", f"mesh.size={size}", "mesh.order=1"]
+    meshing = [*whole, "geometry.half=false", "mesh.size=0.7 mm", "mesh.order=1"]
     settings = [*whole, f'geometry={{ file = {json.dumps(str(path))}, unit = "mm" }}', "mesh={}"]
     for stage in (meshing, [*settings, "mesh.order=2"]):
         measure([*FEA, "mesh", "dental-root", "--out", str(path), *(f"--set={each}" for each in stage)], folder)
+    return settings
+
+
+def benchmark(folder: Path) -> bool:
+    """Prints the figures; gives whether the answers agree and ours came by iteration."""
+    settings = write_mesh(folder)
     model = plan(load_case("dental-root", settings), Monitor()).model
     mesh = model.mesh
     shares = nodal_weights(mesh, mesh.sets["head"])

@@ -30,10 +30,11 @@ increments = 2
 supports.base = { on = "zmin", fix = "all" }
 supports.plate = { on = "zmax", fix = "all", displacement.z = "-6.07 mm" }
 """
+MESHES = "", 'mesh = { size = "9 mm", cells = "hexahedra" }'
 
 
 def benchmark(folder: Path) -> bool:
-    agreements = [_compare(folder, mesh) for mesh in ("", 'mesh = { size = "9 mm", cells = "hexahedra" }')]
+    agreements = [_compare(folder, mesh) for mesh in MESHES]
     return all(agreements)
 
 

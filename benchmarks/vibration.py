@@ -45,10 +45,12 @@ loads.shake = { on = "top", force = ["10 N", "10 N", "10 N"] }
 field = "displacement.x"
 at = ["0 mm", "0 mm", "70 mm"]
 """
+MODES, SWEEP = (_MODES, "7 mm"), (_SWEEP, "9 mm")
+"""The step of each benchmark, and the size of its cells."""
 _RUN = [*FEA, "run", "case.toml", "--out", "result", "--no-report", "--json"]
 
 
-def _write(folder: Path, step: str, size: str) -> None:
+def write_case(folder: Path, step: str, size: str) -> None:
     (folder / "part.toml").write_text(_MODEL.format(geometry=PART) + step)
     (folder / "case.toml").write_text(_MODEL.format(geometry='file = "isolator.msh"\nunit = "mm"') + step)
     measure([*FEA, "mesh", "part.toml", "--set", f"mesh.size={size}", "--out", "isolator.msh"], folder)
@@ -56,7 +58,7 @@ def _write(folder: Path, step: str, size: str) -> None:
 
 def modes(folder: Path) -> bool:
     """Both write the displacement and stress of every mode."""
-    _write(folder, _MODES, "7 mm")
+    write_case(folder, *MODES)
     model = plan(load_case(str(folder / "case.toml")), Monitor()).model
     deck = [
         *calculix.model_cards(model),
@@ -79,7 +81,7 @@ def modes(folder: Path) -> bool:
 
 def sweep(folder: Path) -> bool:
     """Ten of the frequencies, with the peak among them, are also solved directly."""
-    _write(folder, _SWEEP, "9 mm")
+    write_case(folder, *SWEEP)
     reduced = json.loads(median_of(_RUN, folder).output)
     curve = _phasors(reduced)
     rows = np.sort([*np.linspace(30, 499, 9).astype(int), np.abs(curve).argmax()])
