@@ -16,7 +16,7 @@ from fea.arrays import Floats
 from fea.case.load import load_case
 from fea.mesh.mesh import SLOTS
 from fea.monitor import Monitor
-from fea.verification import outputs_of
+from fea.verification.checks import outputs_of
 
 from . import calculix
 from .process import FEA, Cost, judged, measure, median_of

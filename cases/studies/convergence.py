@@ -15,7 +15,7 @@ from fea.mesh.cells import CellKind
 from fea.mesh.measure import samples
 from fea.mesh.space import Space
 from fea.terms.loads import DeadLoad, spread
-from fea.verification import Check
+from fea.verification.checks import Check
 
 from .specimens import elements, filled, grid, held_at, warped
 

@@ -12,7 +12,7 @@ from fea.design.points import Family
 from fea.design.sweep import Sampling, sweep
 from fea.errors import ConvergenceError
 from fea.monitor import Monitor
-from fea.verification import Check, outcome_of, outputs_of
+from fea.verification.checks import Check, outcome_of, outputs_of
 
 from .. import isolator_formulas as formulas
 

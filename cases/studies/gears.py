@@ -9,11 +9,11 @@ from scipy.optimize import brentq
 
 from fea.case.files import bundled
 from fea.case.load import load_case
-from fea.geometry.gear_keys import GearKeys, PairKeys
 from fea.mesh.measure import centroid, nodal_weights
 from fea.mesh.mesh import Mesh
+from fea.meshes.gear_keys import GearKeys, PairKeys
 from fea.monitor import Monitor
-from fea.verification import Check, outcome_of, outputs_of
+from fea.verification.checks import Check, outcome_of, outputs_of
 
 from ..gear_formulas import iso_section
 from .checks import near

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fea.outputs.outcome import Outcome
-from fea.verification import Check, outcome_of, outputs_of
+from fea.verification.checks import Check, outcome_of, outputs_of
 
 from .checks import near
 

@@ -17,7 +17,7 @@ from fea.life.residual_stress import MeanIntegral, weighted_mean
 from fea.life.sn_curve import SNCurve
 from fea.life.sn_fit import extrapolate_endurance_limit, fit_basquin
 from fea.life.wear import Archard
-from fea.verification import Check, outputs_of
+from fea.verification.checks import Check, outputs_of
 
 from .checks import near
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from fea.life.wear import WormWear
-from fea.verification import Check, outcome_of
+from fea.verification.checks import Check, outcome_of
 
 from .checks import near
 from .hertz import depth_of_greatest

@@ -8,7 +8,7 @@ from fea.arrays import Floats
 from fea.materials.linear_elastic import LinearElastic
 from fea.mesh.cells import CellKind
 from fea.mesh.space import Space
-from fea.verification import Check
+from fea.verification.checks import Check
 
 from .specimens import elements, filled, grid, held_at, warped
 
