@@ -8,7 +8,7 @@ from fea.arrays import Floats, Ints
 from fea.case.schema import Case
 from fea.errors import InputError
 from fea.meshes.gear_keys import GearKeys, PairKeys, SplineKeys
-from fea.outputs.frame import Frame, SplitMesh
+from fea.outputs.frame import OutputFrame, SplitMesh
 
 _KEYS = {"gear": GearKeys, "gear-pair": PairKeys, "spline": SplineKeys}
 
@@ -27,16 +27,16 @@ def nodes_of(split: SplitMesh, name: str) -> Ints:
     return mesh.nodes(mesh.sets[name])
 
 
-def torque(frame: Frame, forces: Floats, nodes: Ints) -> float:
+def torque(frame: OutputFrame, forces: Floats, nodes: Ints) -> float:
     """About the z axis, of the forces on these nodes."""
     x, y = frame.shape.points[np.searchsorted(frame.split.origin, nodes), :2].T
     return float(x @ forces[nodes, 1] - y @ forces[nodes, 0])
 
 
-def driving_torque(frame: Frame) -> float:
+def driving_torque(frame: OutputFrame) -> float:
     """The size of the torque that loads and contacts put on the teeth of a gear, or of a pair's pinion."""
     split, structure = frame.split, frame.structure
     if "pinion" in split.model.mesh.sets:
-        return abs(torque(frame, structure.joining, nodes_of(split, "pinion")))
+        return abs(torque(frame, structure.interaction, nodes_of(split, "pinion")))
     nodes = np.union1d(nodes_of(split, "flanks"), nodes_of(split, "tips"))
-    return abs(torque(frame, structure.loads + structure.joining + structure.reactions, nodes))
+    return abs(torque(frame, structure.loads + structure.interaction + structure.reactions, nodes))

@@ -7,6 +7,7 @@ import numpy as np
 from fea.arrays import Floats, Ints
 from fea.case.outputs import OutputTable
 from fea.case.schema import Case
+from fea.dofs.field import DISPLACEMENT
 from fea.errors import InputError
 from fea.geometry.parameters import PART_UNIT
 from fea.materials.law import poisson_ratio, young_modulus
@@ -14,7 +15,7 @@ from fea.mesh.mesh import SLOTS
 from fea.mesh.selectors import select_nodes
 from fea.meshes.gearing import Pair
 from fea.monitor import Monitor
-from fea.outputs.frame import Frame, SplitMesh
+from fea.outputs.frame import OutputFrame, SplitMesh
 from fea.outputs.probes import Probe
 
 from .gear_case import driving_torque, keys_of, nodes_of, torque
@@ -39,7 +40,7 @@ def hertz_pressure(case: Case, split: SplitMesh, table: OutputTable, monitor: Mo
         law = laws[model.cell_materials[model.mesh.sets[name].ids[0] // SLOTS]]
         compliance += (1 if case.space.name == "plane_stress" else 1 - poisson_ratio(law) ** 2) / young_modulus(law)
 
-    def probe(frame: Frame) -> Floats:
+    def probe(frame: OutputFrame) -> Floats:
         load = _line_load(pair, frame)
         # Loaded teeth bend, so the path of contact alone does not say whether a second pair touches.
         if load and abs(_turn(frame, "pinion")) < 1e-3 * pair.gear.pitch_angle and _share(frame, flank) < 0.98:
@@ -81,25 +82,25 @@ def _pair(case: Case, *others: str) -> Pair:
     return pair
 
 
-def _line_load(pair: Pair, frame: Frame) -> float:
+def _line_load(pair: Pair, frame: OutputFrame) -> float:
     return driving_torque(frame) / (PART_UNIT * pair.gear.base_radius * frame.split.model.space.thickness)
 
 
-def _share(frame: Frame, nodes: Ints) -> float:
-    return abs(torque(frame, frame.structure.joining, nodes)) / (driving_torque(frame) or math.inf)
+def _share(frame: OutputFrame, nodes: Ints) -> float:
+    return abs(torque(frame, frame.structure.interaction, nodes)) / (driving_torque(frame) or math.inf)
 
 
-def _turn(frame: Frame, gear: str) -> float:
+def _turn(frame: OutputFrame, gear: str) -> float:
     """The mean rotation of its seat."""
     model, nodes = frame.split.model, nodes_of(frame.split, f"{gear}_seat")
-    displacements = model.layout.displacements(frame.structure.state.solution)
+    displacements = frame.structure.state[DISPLACEMENT]
     arms, moves = (each[nodes] @ np.array([1, 1j]) for each in (model.mesh.points, displacements))
     arms = arms - arms.mean()
     ratio = complex(np.vdot(arms, moves) / np.vdot(arms, arms))
     return math.atan2(ratio.imag, 1 + ratio.real) if model.is_large_strain else ratio.imag
 
 
-def _lag(pair: Pair, frame: Frame) -> float:
+def _lag(pair: Pair, frame: OutputFrame) -> float:
     """How far the wheel's seat is behind that of a rigid wheel, along the line of action."""
     driving, driven = pair.gear.base_radius * _turn(frame, "pinion"), pair.mate.base_radius * _turn(frame, "wheel")
     return PART_UNIT * (driving + pair.sign * driven)

@@ -3,10 +3,13 @@
 import math
 
 from fea.case.comparison import Comparison
+from fea.case.schema import Case
+from fea.dofs.field import DISPLACEMENT
 from fea.geometry.parameters import PART_UNIT
 from fea.materials.law import young_modulus
 from fea.mesh.measure import nodal_weights
 from fea.mesh.mesh import SLOTS
+from fea.model.problem import Problem
 from fea.outputs.outcome import Outcome
 
 from . import isolator_formulas as formulas
@@ -16,13 +19,13 @@ _MASS_PER_LOAD = 0.1
 _STIFFENING = 2.0
 
 
-def compare(plan: Plan, outcome: Outcome) -> list[Comparison]:
+def compare(case: Case, problem: Problem, outcome: Outcome) -> list[Comparison]:
     """In N, mm and MPa, for the last step. Layers act as springs in series."""
-    model, mesh, part = plan.model, plan.model.mesh, plan.case.source.parameters
-    if plan.case.tables.geometry.get("part") != "isolator" or mesh.dim != 3:
+    model, mesh, part = problem.structure, problem.structure.mesh, case.source.parameters
+    if case.tables.geometry.get("part") != "isolator" or mesh.dim != 3:
         return [Comparison("Isolator formulas", "", note='They need the part "isolator", in 3D.')]
     structure, top = outcome.required().structure, nodal_weights(mesh, mesh.sets["top"])
-    displacements = 1e3 * model.layout.displacements(structure.state.solution)
+    displacements = 1e3 * structure.state[DISPLACEMENT]
     settlement = -float(top @ displacements[:, 2] / top.sum())
     load = float(structure.reactions[mesh.nodes(mesh.sets["base"]), 2].sum())
     if not (load > 1e-6 * abs(structure.reactions).sum() and settlement > 0):
@@ -129,9 +132,9 @@ def _same(first: tuple[float, ...], second: tuple[float, ...]) -> bool:
     return all(math.isclose(a, b, rel_tol=1e-4) for a, b in zip(first, second, strict=True))
 
 
-def compare_curve(plan: Plan, outcome: Outcome) -> list[Comparison]:
+def compare_curve(case: Case, problem: Problem, outcome: Outcome) -> list[Comparison]:
     """`formulas = "isolator-curve"`: for a quarter of a block, with the outputs `settlement` and `force`."""
-    source, tables = plan.case.source, plan.case.tables.outputs
+    source, tables = case.source, case.tables.outputs
     size = source.parameters.get("size")
     if not isinstance(size, list) or len(size) != 3 or not {"settlement", "force"} <= set(outcome.histories):
         return [
@@ -140,7 +143,7 @@ def compare_curve(plan: Plan, outcome: Outcome) -> list[Comparison]:
             )
         ]
     length, width, height = (each * source.geometry.unit / PART_UNIT for each in size)
-    young = 3e-6 * next(iter(plan.model.materials.values())).law.shear_modulus
+    young = 3e-6 * next(iter(problem.structure.materials.values())).law.shear_modulus
     rows = []
     for settlement, force in zip(outcome.histories["settlement"], outcome.histories["force"], strict=True):
         travel, load = (

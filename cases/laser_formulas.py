@@ -8,6 +8,7 @@ from fea.case.heat_loads import SpotTable
 from fea.case.outputs import OutputTable
 from fea.case.schema import Case
 from fea.errors import InputError
+from fea.model.problem import Problem
 from fea.monitor import Monitor
 from fea.outputs.frame import SplitMesh
 from fea.outputs.outcome import Outcome
@@ -56,8 +57,8 @@ _GIVEN = {
 FIELDS = {"time_per_piece": Formula(kinds.TIME, _prepare, _GIVEN)}
 
 
-def compare(plan: Plan, outcome: Outcome) -> list[Comparison]:
-    beam, tables = _beam(plan.case), plan.case.tables.outputs
+def compare(case: Case, problem: Problem, outcome: Outcome) -> list[Comparison]:
+    beam, tables = _beam(case), case.tables.outputs
     regime = (round(6e4 * beam.speed), round(1e3 * beam.diameter)) if beam else (0, 0)
     printed = _REGIMES.get(regime)
     notes = {

@@ -13,24 +13,24 @@ from fea.case.schema import Case
 from fea.case.translation.loads import load_of
 from fea.errors import InputError
 from fea.geometry.parameters import PART_UNIT
-from fea.life.validity import Range
+from fea.life.validity import ValidRange
 from fea.life.wear import WormWear
 from fea.materials.law import poisson_ratio, young_modulus
 from fea.mesh.mesh import SLOTS
 from fea.model.output_fields import FIELDS
 from fea.monitor import Monitor
 from fea.outputs import probes
-from fea.outputs.frame import Frame, SplitMesh
+from fea.outputs.frame import OutputFrame, SplitMesh
 from fea.units import kinds
 
 from .line_contact_formulas import Body, LineContact, striking_speed
 
 _HALVES = 2
 """The part is one half of the contact."""
-_NARROW = Range("Hertz's line contact", "a half-width", -math.inf, 0.2, "times the bodies' least size")
-_ELASTIC = Range("Hertz's line contact", "a load", -math.inf, 1, "times that of first yield")
-_WIDE = Range("The formula for a cam's energy", "a geometry.half_width", 1.5, math.inf, "times the depth")
-_NEAR = Range("A cam's speed limit from the model", "a load", 0.5, 1.5, "times that of first yield")
+_NARROW = ValidRange("Hertz's line contact", "a half-width", -math.inf, 0.2, "times the bodies' least size")
+_ELASTIC = ValidRange("Hertz's line contact", "a load", -math.inf, 1, "times that of first yield")
+_WIDE = ValidRange("The formula for a cam's energy", "a geometry.half_width", 1.5, math.inf, "times the depth")
+_NEAR = ValidRange("A cam's speed limit from the model", "a load", 0.5, 1.5, "times that of first yield")
 
 
 @dataclass(frozen=True)
@@ -145,8 +145,8 @@ def _speed_limit(case: Case, split: SplitMesh, table: OutputTable, monitor: Moni
     greatest = probes.extreme(split, FIELDS["von_mises"], mesh.region(), "max", np.ones(mesh.cell_count, bool))
     face = mesh.nodes(mesh.sets["upper_face"])
 
-    def probe(frame: Frame) -> Floats:
-        line_load = _HALVES * float(frame.structure.joining[face, 1].sum()) / case.space.thickness
+    def probe(frame: OutputFrame) -> Floats:
+        line_load = _HALVES * float(frame.structure.interaction[face, 1].sum()) / case.space.thickness
         if line_load <= 1e-9 * hertz_load:  # with no load, the model has nothing to add to the formula
             energy = contact.energy(hertz_load, depth) * case.space.thickness / _HALVES
         else:

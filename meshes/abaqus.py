@@ -7,7 +7,7 @@ import numpy as np
 
 from fea.decks.reading.cards import Card, squeezed
 from fea.decks.reading.element_types import DISCRETE, element_type
-from fea.decks.reading.geometry import FACES, Geometry, read_geometry
+from fea.decks.reading.geometry import FACES, DeckGeometry, read_geometry
 from fea.decks.reading.instances import flattened
 from fea.decks.reading.keywords import check_for_mesh
 from fea.decks.reading.source import included, read_cards
@@ -44,7 +44,7 @@ class _Spelling:
         return self._written.get(name) or ".".join(self._written.get(each, each) for each in name.split(".", 1))
 
 
-def _elements(geometry: Geometry, spelt: _Spelling) -> Iterator[Elements]:
+def _elements(geometry: DeckGeometry, spelt: _Spelling) -> Iterator[Elements]:
     """Sets of elements, surfaces and sets of nodes may share a name. The later then get a word after theirs."""
     labels, regions = geometry.elements.labels, geometry.elements.names
     patterns, tags = [list[str]()], np.zeros(len(labels), np.int64)

@@ -16,7 +16,7 @@ from fea.geometry.session import NOUNS
 from fea.mesh.build import Elements
 from fea.mesh.cells import KINDS
 
-from .nastran_cards import Card, cards, included
+from .nastran_cards import BulkEntry, cards, included
 
 _KINDS = {
     "CTETRA": ("tetra", "tetra10"),
@@ -62,15 +62,15 @@ class _Bulk:
         self.grids, self.coordinates = array("q"), array("d")
         """The number and the system of each node, with -1 for a blank system; and its place in that system."""
         self.default_system = 0
-        self.systems: dict[int, Card] = {}
+        self.systems: dict[int, BulkEntry] = {}
         self.cells: dict[str, array[int]] = {}
         """By kind: the number, the property and the nodes of each."""
-        self.sets: list[Card] = []
+        self.sets: list[BulkEntry] = []
         self.names: dict[int, str] = {}
         self.comments: list[str] = []
         self.unread = Counter[str]()
 
-    def add(self, card: Card) -> None:
+    def add(self, card: BulkEntry) -> None:
         name = card.name
         if name in _BY_COUNT:
             self._add_cell(card)
@@ -97,7 +97,7 @@ class _Bulk:
             if name in ("PSOLID", "PLSOLID", "PSHELL", "PPLANE") and (match := _NAME_ABOVE.search(card.above)):
                 self.names[card.integers(0, 1)[0]] = (match[1] or match[2]).strip()
 
-    def _add_cell(self, card: Card) -> None:
+    def _add_cell(self, card: BulkEntry) -> None:
         kinds = _BY_COUNT[card.name]
         numbers = card.integers(0, 2 + max(kinds))
         count = len(numbers) - 2 - numbers[2:].count(0)
@@ -167,7 +167,7 @@ class _Bulk:
             yield Elements(KINDS["vertex"], chosen[:, None], chosen, [f"set_{card.fields[0]}"])
 
 
-def _members(card: Card, numbers: Ints) -> Ints:
+def _members(card: BulkEntry, numbers: Ints) -> Ints:
     """Which of these numbers a set lists. A range is never spelled out, so its length costs nothing."""
     words = [each.upper() for each in card.fields[2:] if each]
     found = np.isin(numbers, [int(each) for each in words if each != "THRU"])

@@ -18,7 +18,7 @@ _SHORT_EXPONENT = re.compile(r"(?<=[\d.])[dD]?(?=[-+])|[dD]")
 
 
 @dataclass(slots=True)
-class Card:
+class BulkEntry:
     name: str
     fields: list[str]
     """Those after the name, with no marks of continuation. A blank one is empty."""
@@ -58,7 +58,7 @@ def _real(text: str) -> float:
         return float(_SHORT_EXPONENT.sub("e", text))
 
 
-def cards(path: Path, comments: list[str]) -> Iterator[Card]:
+def cards(path: Path, comments: list[str]) -> Iterator[BulkEntry]:
     """Those between BEGIN BULK, if there is one, and ENDDATA. Whole lines of comment are added to `comments`."""
     texts = list(_texts(path, (), []))
     begun = next((index for index, (_, _, text) in enumerate(texts) if _BEGIN.search(text)), None)
@@ -82,7 +82,10 @@ def cards(path: Path, comments: list[str]) -> Iterator[Card]:
                 yield from [card] if card else []
                 if head.startswith("ENDDATA"):
                     return
-                card, seen = Card(head.rstrip("* "), fields, file, number, "\n".join(comments[seen:])), len(comments)
+                card, seen = (
+                    BulkEntry(head.rstrip("* "), fields, file, number, "\n".join(comments[seen:])),
+                    len(comments),
+                )
             mark = end
     raise InputError("it has no ENDDATA, so it may be cut off. Copy it again; or, if it is whole, add that last line.")
 

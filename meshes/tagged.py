@@ -20,7 +20,7 @@ _BOOKKEEPING = re.compile(r"vtk.*|gmsh:(?!physical).*|(node|cell|element)_id|Glo
 
 
 @dataclass(frozen=True)
-class Cells:
+class TaggedCells:
     """Cells of one kind, and where they come in the arrays."""
 
     kind: CellKind
@@ -28,7 +28,7 @@ class Cells:
     rows: Ints
 
 
-def named_cells(blocks: Sequence[Cells], arrays: Mapping[str, Any], dim: int) -> Iterator[Elements]:
+def named_cells(blocks: Sequence[TaggedCells], arrays: Mapping[str, Any], dim: int) -> Iterator[Elements]:
     """A value of the array `zone` gives `zone_3`, and on lower elements of a `dim`-dimensional mesh `zone_face_3`."""
     tags = {name: values for name, each in arrays.items() if (values := _as_tags(name, each)) is not None}
     namers = [_namer(name, values, dim) for name, values in tags.items()]

@@ -16,7 +16,7 @@ from fea.geometry.reader import Reader, alone, damaged, plain_text, require_few
 from fea.mesh.cells import KINDS, CellKind
 
 from .hdf import BEST_COMPRESSION
-from .tagged import Cells, named_cells, named_points
+from .tagged import TaggedCells, named_cells, named_points
 
 _BOXES = {8: ("quad", [0, 1, 3, 2]), 11: ("hexahedron", [0, 1, 3, 2, 4, 5, 7, 6])}
 """Pixels and voxels."""
@@ -67,7 +67,7 @@ def _grid(content: bytes) -> tuple[Any, int]:
     return reader.GetOutput(), reader.GetNumberOfPieces()
 
 
-def _blocks(grid: Any) -> list[Cells]:
+def _blocks(grid: Any) -> list[TaggedCells]:
     cells = grid.GetCells()
     offsets, flat = vtk_to_numpy(cells.GetOffsetsArray()), vtk_to_numpy(cells.GetConnectivityArray())
     try:
@@ -78,7 +78,7 @@ def _blocks(grid: Any) -> list[Cells]:
     for form in np.unique(forms).tolist():
         kind, order = _kind(form % 256, form // 256)
         rows = np.flatnonzero(forms == form)
-        blocks.append(Cells(kind, numbering.rows(flat[offsets[rows, None] + order], rows), rows))
+        blocks.append(TaggedCells(kind, numbering.rows(flat[offsets[rows, None] + order], rows), rows))
     return blocks
 
 

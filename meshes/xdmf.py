@@ -21,7 +21,7 @@ from fea.results.xdmf import TOPOLOGY
 from fea.text import decode
 
 from .hdf import stored
-from .tagged import Cells, named_cells, named_points
+from .tagged import TaggedCells, named_cells, named_points
 
 _FORMS = {"vertex": ("Polyvertex", 1), "line": ("Polyline", 2), "line3": ("Edge_3", 34), **TOPOLOGY}
 _BY_NUMBER = {number: KINDS[kind] for kind, (_, number) in _FORMS.items()}
@@ -108,7 +108,7 @@ def _points(geometry: xml.Element, heavy: _Heavy) -> Floats:
     return in_3d(np.column_stack(arrays) if "_" in form else arrays[0].reshape(-1, len(form)))
 
 
-def _cells(topology: xml.Element, heavy: _Heavy) -> list[Cells]:
+def _cells(topology: xml.Element, heavy: _Heavy) -> list[TaggedCells]:
     form = topology.get("TopologyType", topology.get("Type", ""))
     if form.lower() not in (*_BY_NAME, "mixed") or "Order" in topology.attrib:
         raise unknown_kind(f"cells of the kind {form}{' in an order of their own' * ('Order' in topology.attrib)}")
@@ -119,10 +119,10 @@ def _cells(topology: xml.Element, heavy: _Heavy) -> list[Cells]:
     if int(count := topology.get("NodesPerElement", len(kind.nodes))) != len(kind.nodes):
         raise unknown_kind(f"cells of the kind {form} with {count} nodes")
     nodes = flat.reshape(-1, len(kind.nodes))
-    return [Cells(kind, nodes, np.arange(len(nodes)))]
+    return [TaggedCells(kind, nodes, np.arange(len(nodes)))]
 
 
-def _mixed(flat: Ints) -> list[Cells]:
+def _mixed(flat: Ints) -> list[TaggedCells]:
     """Each cell is led by the number of its kind; points and lines then give their count of nodes."""
     found: dict[int, list[tuple[int, int]]] = {}
     numbers, position, row = flat.data, 0, 0
@@ -136,7 +136,7 @@ def _mixed(flat: Ints) -> list[Cells]:
     blocks = []
     for number, pairs in found.items():
         kind, (rows, starts) = _BY_NUMBER[number], np.array(pairs).T
-        blocks.append(Cells(kind, flat[starts[:, None] + np.arange(len(kind.nodes))], rows))
+        blocks.append(TaggedCells(kind, flat[starts[:, None] + np.arange(len(kind.nodes))], rows))
     return blocks
 
 

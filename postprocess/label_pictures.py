@@ -23,7 +23,7 @@ from scipy.spatial import KDTree
 
 from fea.arrays import Floats, Ints
 
-from .labels import Labelled, Patch
+from .labels import Labelled, LabelledPatch
 
 _WIDTH, _HEIGHT = 800, 620
 _EYES = {
@@ -52,7 +52,7 @@ class _View:
 def draw(folder: Path) -> None:
     """Leaves `labels.png`; and in `left`, the names that it could not place."""
     model: Labelled = pickle.loads((folder / "patches").read_bytes())
-    left: list[Patch] = []
+    left: list[LabelledPatch] = []
     if model.points.shape[1] == 2:
         figure = _section(model, left)
     else:
@@ -71,7 +71,7 @@ def draw(folder: Path) -> None:
     (folder / "left").write_text("\n".join(patch.names[0] for patch in left), "utf-8")
 
 
-def _views(points: Floats, patches: Sequence[Patch], title: str, left: list[Patch]) -> Iterator[_View]:
+def _views(points: Floats, patches: Sequence[LabelledPatch], title: str, left: list[LabelledPatch]) -> Iterator[_View]:
     """From outside, while that shows more; then the patches that are still hidden, in an outline of the rest."""
     if not patches:
         return
@@ -106,7 +106,7 @@ def _views(points: Floats, patches: Sequence[Patch], title: str, left: list[Patc
     left += [patches[number - 1] for number in waiting]
 
 
-def _surface(points: Floats, patch: Patch, number: int) -> Any:
+def _surface(points: Floats, patch: LabelledPatch, number: int) -> Any:
     used, triangles = np.unique(patch.corners, return_inverse=True)
     arrays: tuple[Any, Any] = points[used], triangles.reshape(-1, 3)
     surface = pv.PolyData.from_regular_faces(*arrays)
@@ -183,7 +183,7 @@ def _place(labels: dict[int, tuple[str, Floats, bool]], frame: tuple[int, int]) 
     return placed
 
 
-def _section(model: Labelled, left: list[Patch]) -> Figure:
+def _section(model: Labelled, left: list[LabelledPatch]) -> Figure:
     frame = (3 * _WIDTH // 2, 3 * _HEIGHT // 2)
     low, span = model.points.min(axis=0), np.ptp(model.points, axis=0)
     points = (model.points - low - span / 2) * (0.8 * frame[0] / max(span[0], span[1] * frame[0] / frame[1]))
@@ -214,11 +214,11 @@ def _section(model: Labelled, left: list[Patch]) -> Figure:
     return figure
 
 
-def _colour(index: int, patch: Patch) -> Floats:
+def _colour(index: int, patch: LabelledPatch) -> Floats:
     return np.asarray(_COLOURS[index % len(_COLOURS)]) if patch.names else _GREY
 
 
-def _text(patch: Patch) -> str:
+def _text(patch: LabelledPatch) -> str:
     """A letter that the font lacks is shown as a question mark."""
     known = font_manager.get_font(font_manager.findfont("DejaVu Sans")).get_char_index
     names = patch.names

@@ -16,7 +16,7 @@ from .render import run_apart
 
 
 @dataclass(frozen=True)
-class Patch:
+class LabelledPatch:
     """Facets that have the same names."""
 
     names: tuple[str, ...]
@@ -27,14 +27,14 @@ class Patch:
 @dataclass(frozen=True)
 class Labelled:
     points: Floats
-    sides: list[Patch]
-    regions: list[Patch]
+    sides: list[LabelledPatch]
+    regions: list[LabelledPatch]
 
 
 def draw_labels(mesh: Mesh, monitor: Monitor) -> bytes:
     """A PNG file; or nothing, with a warning."""
-    sides = [Patch(names, simplices(mesh.pieces(place))) for names, place in _by_names(mesh, mesh.boundary)]
-    regions = [Patch(names, simplices(outer(mesh, place))) for names, place in _by_names(mesh, mesh.region())]
+    sides = [LabelledPatch(names, simplices(mesh.pieces(place))) for names, place in _by_names(mesh, mesh.boundary)]
+    regions = [LabelledPatch(names, simplices(outer(mesh, place))) for names, place in _by_names(mesh, mesh.region())]
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "patches").write_bytes(pickle.dumps(Labelled(mesh.points, sides, regions)))
         if failure := run_apart("label_pictures", folder):

@@ -13,6 +13,7 @@ import pytest
 from fea.case.overrides import apply_override
 from fea.case.schema import validate
 from fea.case.translation.model import mesh_of
+from fea.case.translation.problem import problem_of
 from fea.mesh.measure import nodal_weights
 from fea.monitor import Monitor
 from fea.run.loop import solve
@@ -64,7 +65,7 @@ def case_of(text, *settings, folder=Path()):
 
 
 def planned(text, *settings, folder=Path(), monitor=None):
-    return plan(case_of(text, *settings, folder=folder), monitor or Monitor())
+    return problem_of(case_of(text, *settings, folder=folder), monitor or Monitor())
 
 
 def values(text, *settings, folder=Path(), monitor=None):

@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 
 from fea.case.files import bundled
 from fea.case.load import load_case
+from fea.case.translation.model import mesh_of
 from fea.mesh.measure import centroid, nodal_weights
 from fea.mesh.mesh import Mesh
 from fea.meshes.gear_keys import GearKeys, PairKeys
@@ -148,4 +149,4 @@ def in_3d() -> Iterator[Check]:
 
 
 def _mesh(name: str, settings: list[str]) -> Mesh:
-    return plan(load_case(str(bundled()[name]), settings), Monitor()).model.mesh
+    return mesh_of(load_case(str(bundled()[name]), settings), Monitor())

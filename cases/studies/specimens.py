@@ -2,20 +2,29 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from fea.arrays import Floats, Profile
-from fea.assembly.term import Term
-from fea.dofs.supports import PrescribedDisplacement
+from fea.assembly.term import Load
+from fea.dofs.field import Field
+from fea.dofs.supports import PrescribedDisplacement, Support, constraints_of
 from fea.elements.material import Material
+from fea.elements.solid import Solid
 from fea.materials.law import Law
 from fea.mesh.cells import KINDS, CellKind
 from fea.mesh.mesh import Mesh
 from fea.mesh.space import Space
+from fea.model.converged import IncrementLoads
 from fea.model.model import Model
+from fea.model.problem import Problem
+from fea.model.procedures import Static
+from fea.model.step import Step, StepLoads
 from fea.monitor import Monitor
-from fea.outputs.frame import Frame, SplitMesh
+from fea.outputs.frame import OutputFrame
+from fea.run.loop import solve
 
 
 def elements() -> Iterator[tuple[CellKind, Space]]:
@@ -49,15 +58,31 @@ def warped(mesh: Mesh, amount: float = 0.04) -> Mesh:
     return Mesh(mesh.points + amount * waves, mesh.blocks)
 
 
-def held_at(model: Model, exact: Profile, loads: Sequence[Term] = ()) -> Frame:
+@dataclass(frozen=True)
+class _Constant(StepLoads):
+    loads: IncrementLoads
+
+    def mechanical(self, time: float | None, start: Any) -> IncrementLoads:
+        return self.loads
+
+
+def in_equilibrium(model: Model, supports: Sequence[Support], loads: Sequence[Load] = ()) -> OutputFrame:
+    """Solve one static step, with no case file."""
+    constant = _Constant(IncrementLoads(constraints_of(model.mesh, model.space, supports), loads))
+    step = Step(0, "load", "static", Static(), model, constant, "steps", "specimen")
+    return solve(Problem("specimen", model, [step]), Monitor()).required()
+
+
+def held_at(model: Model, exact: Profile, loads: Sequence[Load] = ()) -> OutputFrame:
     """Solve with the exact displacement on the boundary."""
     mesh = model.mesh
     nodes = mesh.nodes(mesh.boundary)
-    holds = [
+    supports = [
         PrescribedDisplacement("exact", nodes, axis, exact(mesh.points[nodes]) @ axis) for axis in np.eye(mesh.dim)
     ]
-    return Frame(SplitMesh.of(model), solve_static(model, freedoms(mesh, model.space, holds), loads, Monitor()))
+    return in_equilibrium(model, supports, loads)
 
 
 def filled(mesh: Mesh, space: Space, law: Law, is_mixed: bool) -> Model:
-    return Model(mesh, space, {"specimen": Material(mesh.region(), law, is_mixed)})
+    solid = Solid(mesh, space, Material("specimen", mesh.region(), law, is_mixed))
+    return Model(Field.displacement(mesh), [solid], space)

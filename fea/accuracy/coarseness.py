@@ -10,7 +10,7 @@ from ..errors import in_mm
 from ..model.problem import Problem
 from ..model.requests import OutputRequest
 from ..monitor import Monitor
-from ..outputs.frame import Frame
+from ..outputs.frame import OutputFrame
 from ..outputs.outcome import Observer, Outcome
 from .estimates import cell_moduli
 from .focus import GRADIENTS, Focus, feature_at, features_of, focus_of, singular_entry
@@ -31,12 +31,12 @@ class Coarseness(Observer):
     problem: Problem
     monitor: Monitor
 
-    def finish(self, frame: Frame, outcome: Outcome) -> None:
+    def finish(self, frame: OutputFrame, outcome: Outcome) -> None:
         if not outcome.failure:
             with self.monitor.phase("estimate"):
                 self._judge(frame, outcome.outputs)
 
-    def _judge(self, frame: Frame, entries: dict[str, dict[str, Any]]) -> None:
+    def _judge(self, frame: OutputFrame, entries: dict[str, dict[str, Any]]) -> None:
         step = frame.increment.step
         own = self.problem.outputs_of(step)
         if frame.increment.vibration:
@@ -54,7 +54,7 @@ class Coarseness(Observer):
             if names := [name for name in names if "singular" not in entries[name]]:
                 self._warn_if_stiff(names, self._heat_misfit(frame) if is_thermal else _misfit(frame))
 
-    def _judge_point(self, frame: Frame, name: str, request: OutputRequest) -> dict[str, object]:
+    def _judge_point(self, frame: OutputFrame, name: str, request: OutputRequest) -> dict[str, object]:
         """What the entry of a singular output gains."""
         step = frame.increment.step
         is_thermal, is_gradient = request.definition.is_thermal, request.definition.source in GRADIENTS
@@ -81,11 +81,11 @@ class Coarseness(Observer):
             )
         return {}
 
-    def _yields(self, frame: Frame, node: int) -> bool:
+    def _yields(self, frame: OutputFrame, node: int) -> bool:
         """Plastic flow puts a bound on the stress."""
         return bool(frame.split.model.is_plastic and frame.nodal["plastic_strain"][node, 0] > 0)
 
-    def _scatter(self, frame: Frame, focus: Focus, is_thermal: bool) -> tuple[float, int]:
+    def _scatter(self, frame: OutputFrame, focus: Focus, is_thermal: bool) -> tuple[float, int]:
         """The greatest in the cells at the output, since a node with one cell has none of its own; and a node there."""
         source, mesh = "heat_flux" if is_thermal else "stress", frame.split.mesh
         errors, values = frame.nodal[f"{source}_error"][:, 0], frame.nodal[source]
@@ -97,14 +97,14 @@ class Coarseness(Observer):
         node = focus.nodes[np.linalg.norm(mesh.points[focus.nodes] - mesh.points[worst], axis=1).argmin()]
         return float(errors[worst] / size) if size > _noise(frame, is_thermal) else 0.0, int(node)
 
-    def _heat_misfit(self, frame: Frame) -> float:
+    def _heat_misfit(self, frame: OutputFrame) -> float:
         temperatures = frame.nodal["temperature"]
         if np.ptp(temperatures) < 1e-6 * temperatures.max():
             return 0.0
         misfit = misfit_of(frame.split.mesh, frame.split.model.space, temperatures - temperatures.min())
         return float(misfit.share(cell_moduli(frame.split, True)).sum())
 
-    def _judge_modes(self, own: dict[str, OutputRequest], frame: Frame) -> None:
+    def _judge_modes(self, own: dict[str, OutputRequest], frame: OutputFrame) -> None:
         """The highest that is asked for stands for all."""
         if own and frame.increment.vibration and (modes := frame.increment.vibration.modes):
             name = max(own, key=lambda each: own[each].mode or len(modes.values))
@@ -122,7 +122,7 @@ class Coarseness(Observer):
             )
 
 
-def _misfit(frame: Frame) -> float:
+def _misfit(frame: OutputFrame) -> float:
     """As a share of the energy."""
     split, volumes = frame.split, frame.nodal["volume"][:, 0]
     if not np.abs(frame.nodal["stress"][::7]).max() > _noise(frame, False):
@@ -132,7 +132,7 @@ def _misfit(frame: Frame) -> float:
     return float(misfit / max(volumes @ frame.nodal["energy_density"][:, 0], 1e-300))
 
 
-def _noise(frame: Frame, is_thermal: bool) -> float:
+def _noise(frame: OutputFrame, is_thermal: bool) -> float:
     """The stress or flux that round-off leaves in a body that moves or expands freely, or is evenly warm."""
     split = frame.split
     if is_thermal:

@@ -18,7 +18,7 @@ from ..arrays import Floats
 from ..mesh.edges import WAYS
 from ..model.requests import OutputRequest
 from ..model.vibration import Modes
-from ..outputs.frame import Frame, SplitMesh
+from ..outputs.frame import OutputFrame, SplitMesh
 from ..outputs.oscillation import Oscillation
 from ..outputs.outcome import Observer, Outcome
 from ..procedures.analysis import Analysis
@@ -55,13 +55,13 @@ class Estimator(Observer):
         """Whether each step stands alone, with no history of load or time."""
         return not self._problem.is_gradual
 
-    def observe(self, frame: Frame) -> None:
+    def observe(self, frame: OutputFrame) -> None:
         self._split = frame.split
         if frame.is_due and not (self.is_linear or frame.increment.vibration):
             for is_thermal, values in self._fields(frame):
                 self._states[is_thermal].append(values.astype(np.float32))
 
-    def finish(self, frame: Frame, outcome: Outcome) -> None:
+    def finish(self, frame: OutputFrame, outcome: Outcome) -> None:
         own = {} if outcome.failure else self._problem.outputs_of(frame.increment.step)
         with self._analysis.monitor.phase("estimate"):
             if own and (vibration := frame.increment.vibration):
@@ -73,7 +73,7 @@ class Estimator(Observer):
                     self._found[name] = self._of_state(frame, request, misfits, rough)
         self._analysis.solver = None
 
-    def _fields(self, frame: Frame) -> Iterator[tuple[bool, Floats]]:
+    def _fields(self, frame: OutputFrame) -> Iterator[tuple[bool, Floats]]:
         if frame.is_stressed:
             yield False, frame.nodal["displacement"][:, : self._split.model.mesh.dim]
         if frame.heat and self._split.heat:
@@ -131,7 +131,7 @@ class Estimator(Observer):
 
     def _of_state(
         self,
-        frame: Frame,
+        frame: OutputFrame,
         request: OutputRequest,
         misfits: dict[bool, Misfit],
         rough: dict[bool, Floats],
@@ -179,7 +179,7 @@ class Estimator(Observer):
             feature = next((replace(f, is_sure=False) for f in nearby if f and f.kind in ("point", "jump")), None)
         return Estimate(errors, is_scaled, typical, feature, self._size_at(feature) if feature else 0.0)
 
-    def _gains(self, frame: Frame, source: str, moduli: Floats) -> Floats:
+    def _gains(self, frame: OutputFrame, source: str, moduli: Floats) -> Floats:
         """What turns the misfit of each cell's gradient into one of the source."""
         if source in ("strain", "plastic_strain", "temperature_gradient"):
             return np.ones(len(moduli))
@@ -189,7 +189,7 @@ class Estimator(Observer):
             return moduli
         return _BETWEEN_NODES * self._sizes
 
-    def _dual(self, frame: Frame, request: OutputRequest, focus: Focus | None, moduli: Floats) -> Floats | None:
+    def _dual(self, frame: OutputFrame, request: OutputRequest, focus: Focus | None, moduli: Floats) -> Floats | None:
         source, solver = request.definition.source, self._analysis.solver
         if focus and source in ("temperature", "heat_flux", "temperature_gradient"):
             return influence.of_heat(frame, focus, self._analysis.heat_solver, moduli)
@@ -220,7 +220,7 @@ def _is_acted_on(features: Features, node: int) -> bool:
     return any(each.nodes[node] for each in features.conditions)
 
 
-def _typical(frame: Frame, request: OutputRequest, focus: Focus | None, volumes: Floats) -> float:
+def _typical(frame: OutputFrame, request: OutputRequest, focus: Focus | None, volumes: Floats) -> float:
     source = request.definition.source
     if source in ("temperature", "peak_temperature"):
         return float(np.ptp(frame.nodal["peak_temperature"]))

@@ -15,7 +15,7 @@ from ..model.problem import Problem
 from ..model.requests import LINEARISED, OutputRequest
 from ..model.step import Step
 from ..outputs import probes, sections
-from ..outputs.frame import Frame
+from ..outputs.frame import OutputFrame
 from ..outputs.requests import start_of, within_of
 from .features import Condition, Feature, Features
 
@@ -37,7 +37,7 @@ class Focus:
     is_peak: bool = False
 
 
-def focus_of(request: OutputRequest, frame: Frame, doubts: Floats | float = 0.0) -> Focus | None:
+def focus_of(request: OutputRequest, frame: OutputFrame, doubts: Floats | float = 0.0) -> Focus | None:
     """None for a total. A peak might be at any node whose value is within its `doubts` of the extreme."""
     field, split, mesh = request.definition, frame.split, frame.split.model.mesh
     if field.is_total or field.source == "spectral_life" or field.source.startswith(STATE):

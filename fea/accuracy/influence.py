@@ -12,7 +12,7 @@ from ..mesh.measure import centroid
 from ..mesh.selectors import EVERYTHING, select, select_nodes
 from ..model.output_fields import OutputField, as_matrices
 from ..model.requests import OutputRequest
-from ..outputs.frame import Frame, SplitMesh
+from ..outputs.frame import OutputFrame, SplitMesh
 from ..terms.discrete import DiscreteElement
 from ..terms.multi_point import MultiPointConstraint
 from .focus import Focus
@@ -30,7 +30,7 @@ def slopes(field: OutputField, values: Floats) -> Floats:
     )
 
 
-def of_field(frame: Frame, focus: Focus, solver: Solver) -> Floats:
+def of_field(frame: OutputFrame, focus: Focus, solver: Solver) -> Floats:
     """The dual of a displacement, a stress or a strain: (nodes of the model, dim)."""
     split, field = frame.split, focus.field
     model, loads = split.model, split.model.dofs.vector()
@@ -61,7 +61,7 @@ def of_field(frame: Frame, focus: Focus, solver: Solver) -> Floats:
     return _response(solver, loads)
 
 
-def of_reaction(frame: Frame, request: OutputRequest, solver: Solver) -> Floats:
+def of_reaction(frame: OutputFrame, request: OutputRequest, solver: Solver) -> Floats:
     """The motion that follows when the supports of a place move by one unit."""
     model, field = frame.split.model, request.definition
     mesh, moved = model.mesh, model.dofs.vector()
@@ -76,14 +76,13 @@ def of_reaction(frame: Frame, request: OutputRequest, solver: Solver) -> Floats:
     model.dofs.view(DISPLACEMENT, moved)[nodes] = rigid[nodes]
     rest = np.abs(rigid - model.dofs.view(DISPLACEMENT, moved)).ravel() * solver.system.constraints.is_held
     is_hoop = model.space.is_ring and rigid[:, 0].any()
-    if rest.max() <= 1e-6 * np.abs(rigid).max() and not (
-        is_hoop or model.of_kind(DiscreteElement) or model.of_kind(MultiPointConstraint)
-    ):  # statics alone gives it
+    is_tied = any(isinstance(each, DiscreteElement | MultiPointConstraint) for each in model.terms)
+    if rest.max() <= 1e-6 * np.abs(rigid).max() and not (is_hoop or is_tied):  # statics alone gives it
         return np.zeros_like(rigid)
     return np.asarray(model.dofs.view(DISPLACEMENT, moved) - _response(solver, solver.system.tangent @ moved, _CLOSELY))
 
 
-def of_heat(frame: Frame, focus: Focus, solver: SequenceSolver, conductivities: Floats) -> Floats | None:
+def of_heat(frame: OutputFrame, focus: Focus, solver: SequenceSolver, conductivities: Floats) -> Floats | None:
     """The dual of a temperature, its gradient or the flux: (nodes of the split mesh, 1); or None if all are held."""
     split, field = frame.split, focus.field
     assert split.heat and frame.heat
@@ -103,7 +102,7 @@ def of_heat(frame: Frame, focus: Focus, solver: SequenceSolver, conductivities: 
     return None if found is None else (found * is_free)[split.heat.numbers, None]
 
 
-def of_heat_flow(frame: Frame, request: OutputRequest, solver: SequenceSolver) -> Floats | None:
+def of_heat_flow(frame: OutputFrame, request: OutputRequest, solver: SequenceSolver) -> Floats | None:
     """The temperatures that follow when what holds or surrounds a face warms by one unit. None across joints."""
     view, state = frame.split.heat, frame.heat
     assert view and state

@@ -21,7 +21,7 @@ from ..monitor import Monitor
 from ..outputs.outcome import Observer, Outcome
 from ..procedures.analysis import Analysis
 from ..results import wording
-from ..run.source import Source
+from ..source import Source
 from .estimates import Estimate, Estimator
 from .focus import singular_entry
 

@@ -17,6 +17,7 @@ from ..case import schema
 from ..case.accuracy import read_accuracy
 from ..case.files import find_case, read_document
 from ..case.overrides import slot_at
+from ..decks import is_deck
 from ..errors import ConvergenceError, InputError, blame, suggest
 from ..monitor import Monitor
 from .result import Result

@@ -11,7 +11,7 @@ from ..errors import InputError, blame
 from ..life.markov_chain import Chain
 from ..life.mean_stress import RULES, MeanStress
 from ..life.sn_curve import SNCurve
-from ..life.sn_fit import EnduranceLimit, Fit, extrapolate_endurance_limit, fit_basquin
+from ..life.sn_fit import BasquinFit, EnduranceLimit, extrapolate_endurance_limit, fit_basquin
 from ..life.wear import Archard
 from ..units import kinds
 from ..units.quantities import to_si
@@ -126,7 +126,7 @@ class FatigueTable(Table):
         )
 
     @cached_property
-    def fit(self) -> Fit | None:
+    def fit(self) -> BasquinFit | None:
         return fit_basquin(*self.tests, self._limit) if self.tests else None
 
     @cached_property

@@ -8,9 +8,8 @@ from pydantic import Field, model_validator
 
 from ..arrays import in_3d
 from ..errors import InputError
-from ..geometry.outline import Outline
 from ..mesh.selectors import Selector
-from ..terms.contact.obstacles import Plane, Pose, Round, Shape
+from ..terms.contact.obstacles import Plane, Polyline, Pose, RigidShape, Round
 from ..units import kinds
 from ..units.curves import Curve
 from ..units.quantities import to_si
@@ -89,11 +88,11 @@ class ShapeTable(Table):
         self.check_keys(f"a {self.shape}", [*needed, *axis], [*optional, "shape"])
         return self
 
-    def built(self) -> Shape:
+    def built(self) -> RigidShape:
         if self.shape == "plane":
             return Plane(np.array(self.point), np.array(self.normal))
         if self.shape == "outline":
-            return Outline(np.array(self.points), self.fillet)
+            return Polyline(np.array(self.points), self.fillet)
         return Round(np.array(self.center), self.radius, np.array(self.axis) if self.axis else None, self.hollow)
 
 

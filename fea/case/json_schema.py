@@ -14,6 +14,8 @@ from pydantic.json_schema import GenerateJsonSchema
 from .. import plugins
 from ..geometry.parameters import Parameter
 from ..mesh.space import SpaceName
+from ..model.output_fields import ALIASES
+from .life_fields import FIELDS
 from .outputs import ExpectTable
 from .schema import CaseTable
 from .values import of_kind
@@ -56,7 +58,7 @@ def json_schema() -> Schema:
         ("CaseTable", "geometry"): {"$ref": "#/$defs/GeometryTable"},
         ("CaseTable", "forms"): {"type": "object", "additionalProperties": _own("forms")},
         ("MaterialTable", "custom"): _own("laws"),
-        ("OutputTable", "field"): {"enum": [*fields.FIELDS, *fields.ALIASES, *formulas]},
+        ("OutputTable", "field"): {"enum": [*FIELDS, *ALIASES, *formulas]},
         ("OutputTable", "expect"): {"$ref": "#/$defs/ExpectTable"},
     }
     for (table, key), schema in known.items():

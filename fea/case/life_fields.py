@@ -19,7 +19,7 @@ from ..mesh.selectors import EVERYTHING, Point, select_cells, select_nodes
 from ..model.output_fields import OutputField, as_matrices
 from ..monitor import Monitor
 from ..outputs import probes
-from ..outputs.frame import Frame, SplitMesh
+from ..outputs.frame import OutputFrame, SplitMesh
 from ..terms.contact.mortar import Face
 from ..units import kinds
 from .formula import Formula
@@ -81,7 +81,7 @@ def pitting(case: Case, split: SplitMesh, table: OutputTable, monitor: Monitor) 
         raise InputError("pitting is known only on the face of a contact. Name one.", f"{key}.on")
     formula = Pitting(keys.hardness, keys.speed, keys.meshes_per_turn, keys.duty)
 
-    def probe(frame: Frame) -> Floats:
+    def probe(frame: OutputFrame) -> Floats:
         assert frame.service.peak_pressure is not None
         factor = max(float(frame.service.peak_pressure[nodes].max()), 0.0) / keys.endurance_limit
         for warning in formula.warnings(factor):
@@ -125,7 +125,7 @@ def endurance_gain(case: Case, split: SplitMesh, table: OutputTable, monitor: Mo
     mean = mean_residual_stress(case, split, table, monitor)
     criterion = MeanIntegral(keys.concentration_factor, keys.loading == "torsion")
 
-    def probe(frame: Frame) -> Floats:
+    def probe(frame: OutputFrame) -> Floats:
         for warning in criterion.warnings(stress := mean(frame)):
             monitor.warn(f"{key}: {warning}")
         return criterion.gain(stress)

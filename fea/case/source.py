@@ -11,8 +11,7 @@ from ..mesh.mesh import Mesh
 from ..model.problem import Problem
 from ..monitor import Monitor
 from ..outputs.outcome import Outcome
-from ..run.source import Source
-from ..source import AccuracyTarget
+from ..source import AccuracyTarget, Source
 from .attachments import fingerprint
 from .schema import Case
 from .scope import derived_entries

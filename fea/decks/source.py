@@ -11,8 +11,7 @@ from ..mesh.mesh import Mesh
 from ..model.problem import Problem
 from ..monitor import Monitor
 from ..outputs.outcome import Observer
-from ..run.source import Source
-from ..source import AccuracyTarget, speaking_of
+from ..source import AccuracyTarget, Source, speaking_of
 from .printing.dat_file import DatFile
 from .reading.deck import read_deck
 from .translation.problem import deck_problem

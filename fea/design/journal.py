@@ -9,7 +9,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..results.folder import write_atomically
-from .points import Point
+from .points import DesignPoint
 
 FORMAT = 1
 JOURNAL = "runs.jsonl"
@@ -44,7 +44,7 @@ class Journal:
     def forget(self, key: str) -> None:
         del self.results[key]
 
-    def is_stale(self, point: Point) -> bool:
+    def is_stale(self, point: DesignPoint) -> bool:
         """Whether these values were run, but with another case."""
         design = json.dumps(point.values, sort_keys=True, default=str)
         return self._designs.get(design, point.key) != point.key
@@ -55,7 +55,7 @@ class Journal:
             write_atomically(self._path, json.dumps({_HEAD: FORMAT}).encode())
             self._is_begun = True
 
-    def add(self, point: Point, result: Mapping[str, Any]) -> None:
+    def add(self, point: DesignPoint, result: Mapping[str, Any]) -> None:
         self.begin()
         self.results[point.key] = dict(result)
         line = json.dumps({"key": point.key, "parameters": point.values, "result": result}, default=str)

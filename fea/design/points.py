@@ -18,7 +18,7 @@ from .variables import Values
 
 
 @dataclass(frozen=True)
-class Point:
+class DesignPoint:
     values: Values
     key: str = ""
     """The same for every design that must have the same answer."""
@@ -62,20 +62,20 @@ class Family:
         self._last = str(values), case
         return case
 
-    def point(self, values: Values) -> Point:
+    def point(self, values: Values) -> DesignPoint:
         try:
-            return Point(values, fingerprint(self.case_at(values), self._attached))
+            return DesignPoint(values, fingerprint(self.case_at(values), self._attached))
         except InputError as error:
-            return Point(values, error=error)
+            return DesignPoint(values, error=error)
 
-    def points(self, designs: Sequence[Values]) -> list[Point]:
+    def points(self, designs: Sequence[Values]) -> list[DesignPoint]:
         """What is wrong with every design, as an unknown key is, is wrong with the study."""
         points = [self.point(each) for each in designs]
         if all(each.error for each in points) and points[0].error:
             raise points[0].error
         return points
 
-    def parcel(self, point: Point) -> Parcel:
+    def parcel(self, point: DesignPoint) -> Parcel:
         """Its files keep their places beside each other."""
         case = self.case_at(point.values)
         home, files = case.folder.resolve(), attachments(case, self._attached)

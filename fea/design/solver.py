@@ -31,7 +31,7 @@ def main() -> None:
     os.dup2(2, 1)  # scripts and libraries print
     orders = queue.Queue[str]()
     threading.Thread(target=_listen, args=(incoming, orders), daemon=True).start()
-    importlib.import_module("fea.analysis.run")
+    importlib.import_module("fea.run.folder")
 
     def reply(**message: Any) -> None:
         print(json.dumps(message), file=outgoing, flush=True)
@@ -51,6 +51,7 @@ def _listen(incoming: IO[str], orders: queue.Queue[str]) -> None:
 
 def _solve(order: Mapping[str, Any], reply: Callable[..., None]) -> dict[str, Any]:
     from ..case.schema import validate
+    from ..case.source import CaseSource
     from ..run.folder import run
 
     folder, scratch, phases = Path(order["folder"]), Path(order["scratch"]).resolve(), ["check"]
@@ -63,7 +64,8 @@ def _solve(order: Mapping[str, Any], reply: Callable[..., None]) -> dict[str, An
     reply(phase="check")
     try:
         with chdir(folder):
-            return run(validate(order["document"], order["name"], folder), scratch / "out", Monitor(note), False)
+            case = validate(order["document"], order["name"], folder)
+            return run(CaseSource(case), scratch / "out", Monitor(note), False)
     except FeaError as error:
         status = "not_converged" if isinstance(error, ConvergenceError) else "bad_input"
         return unsolved(status, str(error), file=error.file, key=error.key)

@@ -13,7 +13,7 @@ from ..results.claim import claimed
 from ..results.folder import write_atomically
 from .cluster import Cluster, Resources
 from .journal import JOURNAL, Journal, holds_study
-from .points import Family, Point
+from .points import DesignPoint, Family
 from .runner import unsolved
 
 SOLVED = ("ok", "expectation_failed")
@@ -31,12 +31,12 @@ class Study:
             if is_early or result["status"] == "crashed":
                 journal.forget(key)
 
-    def missing(self, points: Sequence[Point]) -> list[Point]:
+    def missing(self, points: Sequence[DesignPoint]) -> list[DesignPoint]:
         return list(
             {each.key: each for each in points if not each.error and each.key not in self.journal.results}.values()
         )
 
-    def solve(self, points: Sequence[Point], on_result: Callable[[], None] = lambda: None) -> None:
+    def solve(self, points: Sequence[DesignPoint], on_result: Callable[[], None] = lambda: None) -> None:
         missing = self.missing(points)
         self.stale += sum(map(self.journal.is_stale, missing))
         for index, result in self._cluster.solve([partial(self.family.parcel, each) for each in missing]):
@@ -44,7 +44,7 @@ class Study:
             self.solves += 1
             on_result()
 
-    def run_of(self, point: Point) -> dict[str, Any]:
+    def run_of(self, point: DesignPoint) -> dict[str, Any]:
         """As the JSON holds it."""
         if error := point.error:
             result = unsolved("bad_input", str(error), file=error.file, key=error.key)

@@ -12,7 +12,7 @@ from ..results.summary import JSON_FORMAT
 from . import variables
 from .cluster import Resources
 from .designs import read_designs
-from .points import Family, Point
+from .points import DesignPoint, Family
 from .study import SOLVED, Study, studying
 from .table import as_csv
 from .variables import Values
@@ -85,7 +85,7 @@ def _designs(family: Family, sampling: Sampling) -> list[tuple[str, Values]]:
     return [(label, row | each) for label, row in rows for each in own]
 
 
-def _check_plots(family: Family, point: Point) -> None:
+def _check_plots(family: Family, point: DesignPoint) -> None:
     tables = family.case_at(point.values).tables
     known = [*tables.outputs, *tables.derived]
     for name in (name for group in tables.sweep.plots or () for name in group if name not in known):
@@ -93,7 +93,7 @@ def _check_plots(family: Family, point: Point) -> None:
 
 
 def _publish(
-    study: Study, points: Sequence[Point], labels: Sequence[str], monitor: Monitor, with_plots: bool
+    study: Study, points: Sequence[DesignPoint], labels: Sequence[str], monitor: Monitor, with_plots: bool
 ) -> dict[str, Any]:
     runs = [
         study.run_of(each) | ({"label": label} if label else {}) for each, label in zip(points, labels, strict=True)

@@ -15,8 +15,8 @@ from ..assembly.rules import rule
 from ..assembly.state import State
 from ..dofs.field import DISPLACEMENT
 from ..materials.law import young_modulus
-from .points import Chunk
-from .solid import Points, Solid
+from .points import Chunk, Points
+from .solid import Solid
 
 _SHARE = {3: 0.0005, 2: 0.0015}
 """Of Young's modulus times the volume times the squares of the mean gradients. In 3D this is CalculiX's."""

@@ -17,7 +17,8 @@ from ..dofs.field import DISPLACEMENT
 from ..errors import InadmissibleStateError
 from ..materials.law import InadmissibleError
 from ..mesh.measure import determinants, jacobians
-from .solid import Points, Solid
+from .points import Points
+from .solid import Solid
 
 _TOLERANCE = 1e-11
 _MOST_ITERATIONS = 60

@@ -6,6 +6,7 @@ from ..dofs.axes import Axes
 from ..life.sn_curve import SNCurve
 from ..life.wear import Archard
 from ..materials.expansion import Expansion
+from ..materials.law import Law
 from ..materials.viscoelastic import Maxwell, Viscoelastic
 from ..mesh.mesh import Place
 

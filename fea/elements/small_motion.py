@@ -12,7 +12,8 @@ from ..assembly.state import State
 from ..assembly.tangent import Tangent
 from ..dofs.field import DISPLACEMENT
 from ..mesh.mesh import Mesh
-from .solid import Points, Solid
+from .points import Points
+from .solid import Solid
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +69,7 @@ class SmallMotion:
 
 
 def _deformation(points: Points) -> Floats:
-    shape = np.eye(3) + points.inputs.gradient
+    shape: Floats = np.eye(3) + points.inputs.gradient
     if points.response.thinning is not None:
         shape[:, 2, 2] = 1 + points.response.thinning
     return shape

@@ -35,9 +35,8 @@ from ..mesh.mesh import Block, Mesh
 from ..mesh.space import Space
 from .generalized_plane_strain import AXIAL_STRAIN, GeneralizedPlaneStrain
 from .material import Material
-from .points import Chunk
+from .points import Chunk, Points
 from .prestrain import locked_strain
-from .solid import Points
 from .solid_forms import add_by_forms, displacement_basis
 
 _CHUNK_BYTES = 6e6

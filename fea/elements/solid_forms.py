@@ -17,8 +17,7 @@ from ..assembly.state import State
 from ..dofs.field import DISPLACEMENT
 from ..mesh.mesh import Mesh
 from .generalized_plane_strain import AXIAL_STRAIN
-from .points import Chunk
-from .solid import Points
+from .points import Chunk, Points
 
 
 @LinearForm

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from .validity import Range, require_positive
+from .validity import ValidRange, require_positive
 
 _TESTED = {
-    "feed": Range("The burnishing formula", "a feed", 0.037, 0.091, "mm", 1e-3),
-    "force": Range("The burnishing formula", "a force", 50, 250, "N"),
-    "tip_radius": Range("The burnishing formula", "a tip radius", 1.5, 2.5, "mm", 1e-3),
-    "speed": Range("The burnishing formula", "a speed", 40.1, 126.7, "m/min", 1 / 60),
+    "feed": ValidRange("The burnishing formula", "a feed", 0.037, 0.091, "mm", 1e-3),
+    "force": ValidRange("The burnishing formula", "a force", 50, 250, "N"),
+    "tip_radius": ValidRange("The burnishing formula", "a tip radius", 1.5, 2.5, "mm", 1e-3),
+    "speed": ValidRange("The burnishing formula", "a speed", 40.1, 126.7, "m/min", 1 / 60),
 }
 
 

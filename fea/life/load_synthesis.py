@@ -7,9 +7,9 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..errors import InputError
-from .validity import Range
+from .validity import ValidRange
 
-_ENOUGH = Range("A Markov matrix", "a record", 300, math.inf, "extremes")
+_ENOUGH = ValidRange("A Markov matrix", "a record", 300, math.inf, "extremes")
 
 
 @dataclass(frozen=True, eq=False)

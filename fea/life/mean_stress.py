@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError, suggest
-from .validity import Range, require_positive
+from .validity import ValidRange, require_positive
 
 RULES = {
     "none": None,
@@ -58,6 +58,6 @@ class MeanStress:
     def warnings(self, peak: Floats | float) -> list[str]:
         """`peak` is the greatest size of the stress in a cycle. It is held against the lower strength given."""
         strength = min(self.yield_strength or math.inf, self.ultimate_strength or math.inf)
-        return Range("A life from elastic stress", "a peak stress", -math.inf, strength / 1e6, "MPa", 1e6).warnings(
-            peak
-        )
+        return ValidRange(
+            "A life from elastic stress", "a peak stress", -math.inf, strength / 1e6, "MPa", 1e6
+        ).warnings(peak)

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Floats
 from .markov_chain import Chain
 from .miner import Miner
-from .sn_fit import Fit
+from .sn_fit import BasquinFit
 
 _TIE = 1e-5
 """Where two principal values of the swing are equal, so much of the steady stress decides between their planes."""
@@ -25,7 +25,7 @@ class Fatigue:
     is_von_mises: bool
     repeats: float | None
     chain: Chain | None = None
-    fit: Fit | None = None
+    fit: BasquinFit | None = None
 
     def damage(self, swing: Floats, steady: Floats) -> Floats:
         """Miner's sum after the repeats, or after one."""

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from .validity import Range, require_positive
+from .validity import ValidRange, require_positive
 
-_HARDNESS = Range("The pitting formula", "a Brinell hardness", 200, 490)
-_LIFE_FACTOR = Range("The pitting formula", "a life factor", 1, 2.6)
+_HARDNESS = ValidRange("The pitting formula", "a Brinell hardness", 200, 490)
+_LIFE_FACTOR = ValidRange("The pitting formula", "a life factor", 1, 2.6)
 
 
 @dataclass(frozen=True)

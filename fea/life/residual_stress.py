@@ -7,11 +7,11 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError
-from .validity import Range, require_positive
+from .validity import ValidRange, require_positive
 
 _INTERCEPT, _SLOPE = 0.612, 0.081
-_CONCENTRATION = Range("The mean-integral criterion", "a concentration factor", 1, _INTERCEPT / _SLOPE)
-_COMPRESSIVE = Range("The mean-integral criterion", "a mean residual stress", -math.inf, 0, "MPa", 1e6)
+_CONCENTRATION = ValidRange("The mean-integral criterion", "a concentration factor", 1, _INTERCEPT / _SLOPE)
+_COMPRESSIVE = ValidRange("The mean-integral criterion", "a mean residual stress", -math.inf, 0, "MPa", 1e6)
 
 
 def weighted_mean(depths: Floats, stresses: Floats, critical_depth: float) -> Floats:

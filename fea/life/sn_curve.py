@@ -7,9 +7,9 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError
-from .validity import Range, require_positive
+from .validity import ValidRange, require_positive
 
-_HIGH_CYCLE = Range("Basquin's curve", "a life", 1e3, math.inf, "cycles")
+_HIGH_CYCLE = ValidRange("Basquin's curve", "a life", 1e3, math.inf, "cycles")
 
 
 @dataclass(frozen=True)

@@ -9,15 +9,15 @@ import scipy
 from ..arrays import Floats
 from ..errors import InputError
 from .sn_curve import SNCurve
-from .validity import Range, require_positive
+from .validity import ValidRange, require_positive
 
 _SAMPLES, _FIRST_ORDER = 15, 7
 
 
 @dataclass(frozen=True)
-class Fit:
+class BasquinFit:
     curve: SNCurve
-    tested: Range
+    tested: ValidRange
 
     def warnings(self, amplitude: Floats | float) -> list[str]:
         """Give it the greatest amplitude: small cycles below the tests are usual, and do little damage."""
@@ -33,11 +33,13 @@ class EnduranceLimit:
 
     def warnings(self) -> list[str]:
         lowest = self.lowest_failure / 1e6
-        plausible = Range("The extrapolation of these tests", "an endurance limit", 0.8 * lowest, lowest, "MPa", 1e6)
+        plausible = ValidRange(
+            "The extrapolation of these tests", "an endurance limit", 0.8 * lowest, lowest, "MPa", 1e6
+        )
         return plausible.warnings(self.value)
 
 
-def fit_basquin(amplitudes: Floats, lives: Floats, endurance_limit: float = 0.0) -> Fit:
+def fit_basquin(amplitudes: Floats, lives: Floats, endurance_limit: float = 0.0) -> BasquinFit:
     """log N = A − m log σa by least squares, with life as the dependent variable, as in ASTM E739.
 
     It holds between the amplitudes tested. Leave out specimens that did not fail.
@@ -48,9 +50,9 @@ def fit_basquin(amplitudes: Floats, lives: Floats, endurance_limit: float = 0.0)
     if slope >= 0:
         raise InputError("in these tests life does not fall as stress rises. Check the order of stress and cycles.")
     lowest, highest = float(np.min(amplitudes)) / 1e6, float(np.max(amplitudes)) / 1e6
-    return Fit(
+    return BasquinFit(
         SNCurve(float(10 ** x.mean()), float(10 ** y.mean()), -slope, endurance_limit),
-        Range("The fitted S-N curve", "an amplitude", lowest, highest, "MPa", 1e6),
+        ValidRange("The fitted S-N curve", "an amplitude", lowest, highest, "MPa", 1e6),
     )
 
 

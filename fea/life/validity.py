@@ -10,7 +10,7 @@ from ..errors import InputError
 
 
 @dataclass(frozen=True)
-class Range:
+class ValidRange:
     formula: str
     quantity: str
     low: float

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from .validity import Range, require_positive
+from .validity import ValidRange, require_positive
 
-_LEAD_ANGLE = Range("The worm's wear formula", "a lead angle", 2, 42, "degrees", math.pi / 180)
+_LEAD_ANGLE = ValidRange("The worm's wear formula", "a lead angle", 2, 42, "degrees", math.pi / 180)
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Archard:
         return np.asarray(self.coefficient / self.hardness * np.maximum(pressure, 0) * np.abs(distance))
 
     def warnings(self, pressure: Floats | float) -> list[str]:
-        return Range("Archard's law", "a pressure", -math.inf, self.hardness / 3e6, "MPa", 1e6).warnings(pressure)
+        return ValidRange("Archard's law", "a pressure", -math.inf, self.hardness / 3e6, "MPa", 1e6).warnings(pressure)
 
 
 @dataclass(frozen=True)

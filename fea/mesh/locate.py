@@ -14,7 +14,7 @@ _SLACK = 0.02
 
 
 @dataclass(frozen=True)
-class Spot:
+class PointInCell:
     """A point inside a cell."""
 
     cell: int
@@ -33,14 +33,16 @@ class Locator:
             margin = 0.2 * (high - low).max(axis=1, keepdims=True)
             self._boxes.append((low - margin, high + margin))
 
-    def find(self, position: Floats) -> list[Spot]:
+    def find(self, position: Floats) -> list[PointInCell]:
         """Every cell that holds the point; several if it lies on a side that they share."""
-        found: list[tuple[float, Spot]] = []
+        found: list[tuple[float, PointInCell]] = []
         for block, (low, high) in zip(self._blocks, self._boxes, strict=True):
             near = block[((low <= position) & (position <= high)).all(axis=1)]
             if len(near):
                 outside, shapes = self._invert(near, position)
-                found += [(outside[i], Spot(int(near.cells[i]), near.nodes[i], shapes[i])) for i in range(len(near))]
+                found += [
+                    (outside[i], PointInCell(int(near.cells[i]), near.nodes[i], shapes[i])) for i in range(len(near))
+                ]
         best = min((outside for outside, _ in found), default=np.inf)
         if best > _SLACK:
             nodes = np.concatenate([block.nodes.ravel() for block in self._blocks])
@@ -65,7 +67,7 @@ class Locator:
         return outside, kind.basis(reference)[0]
 
 
-def spots_at(mesh: Mesh, where: Where) -> list[Spot]:
+def spots_at(mesh: Mesh, where: Where) -> list[PointInCell]:
     """One for each point of a place that is only points, which need not be nodes; none for any other place."""
     points = [each for each in where if isinstance(each, Point)]
     if len(points) < len(where):

@@ -72,7 +72,8 @@ class Linearisation:
     @cached_property
     def is_free(self) -> Mask:
         """Whether each degree of freedom of the secondary fields can change."""
-        return ~np.isin(self.model.dofs.split(np.arange(self.model.dofs.size))[1], self.held)
+        dofs = self.model.dofs
+        return ~np.isin(np.arange(dofs.primary.size, dofs.size), self.held)
 
     @cached_property
     def basis(self) -> Sparse:

@@ -8,10 +8,10 @@ from ..model.output_fields import FIELDS
 from ..model.step import Step
 from ..model.thermal import ThermalState
 from ..outputs.balance import balance
-from ..outputs.frame import Frame
+from ..outputs.frame import OutputFrame
 
 
-def mechanical_account(frame: Frame, increments: int, iterations: int) -> dict[str, Any]:
+def mechanical_account(frame: OutputFrame, increments: int, iterations: int) -> dict[str, Any]:
     structure, model = frame.structure, frame.split.model
     strains = [FIELDS[f"strain.principal_{rank}"].pick(frame.nodal["strain"][::7]) for rank in (1, 3)]
     return {

@@ -10,7 +10,7 @@ from ..model.output_fields import as_matrices
 from ..model.problem import Problem
 from ..model.step import LoadCycle, Step
 from ..monitor import Monitor
-from ..outputs.frame import Frame
+from ..outputs.frame import OutputFrame
 from ..outputs.rubbing import rubbing
 from ..outputs.service import Service
 from .fatigue import range_warnings
@@ -37,7 +37,7 @@ class Durability(Observer):
         self._peak: Floats | None = None
         self._is_wanted = any(each.formula and each.is_final for each in problem.outputs.values())
 
-    def begin(self, step: Step, frame: Frame) -> None:
+    def begin(self, step: Step, frame: OutputFrame) -> None:
         self._last = frame.structure
         self._start = {name: frame.nodal[name] for name in ("stress", "plastic_strain") if step.cycle}
         self._peak, self._widest = None, 0 * self._rates
@@ -45,7 +45,7 @@ class Durability(Observer):
     def saved(self) -> Any:
         return [self._wear, self._greatest, self._start, self._peak, self._widest] if self._is_needed else None
 
-    def restore(self, saved: Any, frame: Frame) -> None:
+    def restore(self, saved: Any, frame: OutputFrame) -> None:
         if saved:
             self._wear, self._greatest, self._start, self._peak, self._widest = saved
         self._last, frame.service = frame.structure, Service(self._wear, self._peak)
@@ -54,7 +54,7 @@ class Durability(Observer):
     def _is_needed(self) -> bool:
         return self._is_wanted or self._wear is not None or any(each.cycle for each in self._problem.steps)
 
-    def observe(self, frame: Frame) -> None:
+    def observe(self, frame: OutputFrame) -> None:
         split, step, is_over = frame.split, frame.increment.step, frame.increment.share > 1 - 1e-9
         if step.is_perturbation:
             return
@@ -81,7 +81,7 @@ class Durability(Observer):
             frame.service = replace(frame.service, cycle=rows, fatigue=cycle.fatigue)
             self._judge_cycle(frame, cycle, rows)
 
-    def _judge_cycle(self, frame: Frame, cycle: LoadCycle, rows: Floats) -> None:
+    def _judge_cycle(self, frame: OutputFrame, cycle: LoadCycle, rows: Floats) -> None:
         step, model, warn = frame.increment.step, frame.split.model, self._monitor.warn
         key = f"{step.key}.cycle"
         for warning in cycle.warnings:

@@ -11,7 +11,7 @@ from ..arrays import Floats, Ints, in_3d
 from ..assembly import kernels
 from ..assembly.rates import ACCELERATION, MOTION
 from ..dofs.field import DISPLACEMENT
-from ..elements.solid import Points
+from ..elements.points import Points
 from ..mesh.mesh import Mesh
 from ..mesh.split import split_by
 from ..model.increment import Increment
@@ -59,7 +59,7 @@ class Nodal:
         return self._found[source]
 
 
-class Frame:
+class OutputFrame:
     """An increment, with the fields that have been worked out from it so far."""
 
     def __init__(self, split: SplitMesh, increment: Increment, is_stressed: bool = True, is_due: bool = True) -> None:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..arrays import FROM_MATRIX, Floats
-from ..elements.solid import Points, Solid
+from ..elements.points import Points
+from ..elements.solid import Solid
 from ..materials.law import by_name
 from ..materials.log_strain import Stretches
 from ..model.output_fields import STATE

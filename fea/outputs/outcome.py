@@ -5,7 +5,7 @@ from typing import Any
 
 from ..errors import FeaError
 from ..model.step import Step
-from ..outputs.frame import Frame
+from ..outputs.frame import OutputFrame
 
 
 @dataclass
@@ -23,11 +23,11 @@ class Outcome:
     """The same in SI, of the fields that outputs only sum up."""
     modes: list[dict[str, Any]] = field(default_factory=list)
     """The table of each modal and buckling step."""
-    last: Frame | None = None
+    last: OutputFrame | None = None
     failure: FeaError | None = None
     """Why a step stopped short. All that came before it stands."""
 
-    def required(self) -> Frame:
+    def required(self) -> OutputFrame:
         """The last frame, for callers that have no use for part of an answer."""
         if self.failure:
             raise self.failure
@@ -41,16 +41,16 @@ class Observer:
     name = ""
     """Under which a checkpoint holds what `saved` gives; none if it needs nothing to go on."""
 
-    def begin(self, step: Step, frame: Frame) -> None:
+    def begin(self, step: Step, frame: OutputFrame) -> None:
         """It is shown the state from which a step starts."""
 
-    def observe(self, frame: Frame) -> None:
+    def observe(self, frame: OutputFrame) -> None:
         """It is shown a converged increment."""
 
-    def observe_partial(self, frame: Frame) -> None:
+    def observe_partial(self, frame: OutputFrame) -> None:
         """It is shown an increment that only some of the fields have made."""
 
-    def finish(self, frame: Frame, outcome: Outcome) -> None:
+    def finish(self, frame: OutputFrame, outcome: Outcome) -> None:
         """It is shown the last increment of a step. If the outcome has a failure, the step stopped there."""
 
     def close(self, outcome: Outcome) -> None:
@@ -59,5 +59,5 @@ class Observer:
     def saved(self) -> Any:
         return None
 
-    def restore(self, saved: Any, frame: Frame) -> None:
+    def restore(self, saved: Any, frame: OutputFrame) -> None:
         """Go on from a checkpoint, which was written after this frame."""

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Floats, Ints, Mask, in_3d
 from ..dofs.field import DISPLACEMENT
 from ..errors import InputError
-from ..mesh.locate import Locator, Spot
+from ..mesh.locate import Locator, PointInCell
 from ..mesh.measure import samples
 from ..mesh.mesh import SLOTS, Place
 from ..model.model import Model
@@ -17,9 +17,9 @@ from ..model.requests import Reduction
 from ..model.thermal import ThermalState
 from ..terms.discrete import DiscreteElement
 from ..terms.fluid.circuit import CAVITY_PRESSURE, CHANNEL_VOLUME
-from .frame import Frame, SplitMesh
+from .frame import OutputFrame, SplitMesh
 
-Probe: TypeAlias = Callable[[Frame], Floats]
+Probe: TypeAlias = Callable[[OutputFrame], Floats]
 """Gives one value in SI, or one for each point of a line."""
 Warn: TypeAlias = Callable[[str], None]
 
@@ -37,7 +37,7 @@ def at_points(split: SplitMesh, field: OutputField, positions: Floats, within: M
     return lambda frame: field.pick(np.array([spot.shapes @ frame.nodal[field.source][spot.nodes] for spot in spots]))
 
 
-def spot_at(split: SplitMesh, position: Floats, within: Mask) -> Spot:
+def spot_at(split: SplitMesh, position: Floats, within: Mask) -> PointInCell:
     """On an interface, in the first material, as `at_points` reads it."""
     spots = Locator(split.mesh, np.flatnonzero(within)).find(position)
     return min(spots, key=lambda each: split.model.cell_materials[each.cell])
@@ -66,7 +66,7 @@ def mean(split: SplitMesh, field: OutputField, place: Place, within: Mask, warn:
     if field.jumps and place.dim == mesh.dim and not field.is_thermal and field.source != "cycle":
         return lambda frame: np.asarray(np.divide(*_integral(frame, field.source, field.pick, place)))
 
-    def probe(frame: Frame) -> Floats:
+    def probe(frame: OutputFrame) -> Floats:
         total = size = 0.0
         for each in samples(frame.shape, place, space):
             total += (each.weights * field.pick(each.shapes @ frame.nodal[field.source][each.block.nodes])).sum()
@@ -84,7 +84,7 @@ def reaction(split: SplitMesh, field: OutputField, nodes: Ints, about: Floats | 
     """The resultant force of the supports on these nodes, or its moment about a point or their weighted centre."""
     copies = np.searchsorted(split.origin, nodes)
 
-    def probe(frame: Frame) -> Floats:
+    def probe(frame: OutputFrame) -> Floats:
         points = frame.shape.points[copies]
         arms = in_3d(points - (about if about is not None else (weights @ points) / weights.sum()))
         forces = in_3d(frame.structure.reactions[nodes])
@@ -103,7 +103,7 @@ def contact_total(field: OutputField, nodes: Ints) -> Probe:
 def named(field: OutputField, name: str) -> Probe:
     """The value of the spring, cavity or channel with this name."""
 
-    def probe(frame: Frame) -> Floats:
+    def probe(frame: OutputFrame) -> Floats:
         model, state = frame.split.model, frame.structure.state
         if field.source == "spring_force":
             return field.pick(in_3d(spring_of(model, name).force(state)))
@@ -127,14 +127,14 @@ def spring_of(model: Model, name: str) -> DiscreteElement:
 
 
 def of_heat(read: Callable[[ThermalState], float]) -> Probe:
-    def probe(frame: Frame) -> Floats:
+    def probe(frame: OutputFrame) -> Floats:
         assert frame.heat
         return np.asarray(read(frame.heat))
 
     return probe
 
 
-def _integral(frame: Frame, source: str, pick: Callable[[Floats], Floats], region: Place) -> tuple[float, float]:
+def _integral(frame: OutputFrame, source: str, pick: Callable[[Floats], Floats], region: Place) -> tuple[float, float]:
     """From the quadrature points, where stress is in exact balance with the loads; and the region's volume."""
     chosen = np.zeros(frame.split.mesh.cell_count, bool)
     chosen[region.ids // SLOTS] = True

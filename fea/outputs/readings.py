@@ -14,11 +14,11 @@ from ..model.requests import OutputRequest
 from ..outputs.frame import SplitMesh
 from ..outputs.oscillation import Oscillation, amplitude
 from . import statistics
-from .frame import Frame
+from .frame import OutputFrame
 from .requests import entry_of
 from .signals import Signal, signal_of
 
-Reading = Callable[[Frame], dict[str, Any]]
+Reading = Callable[[OutputFrame], dict[str, Any]]
 _OF_MODES = ("frequency", "damping_ratio", "buckling_factor", "effective_mass")
 
 
@@ -26,7 +26,7 @@ def reading_of(problem: Problem, split: SplitMesh, name: str, request: OutputReq
     settings, key = problem.steps[request.step].procedure, f"outputs.{name}"
     signal = None if request.definition.source in _OF_MODES else signal_of(split, key, request)
 
-    def read(frame: Frame) -> dict[str, Any]:
+    def read(frame: OutputFrame) -> dict[str, Any]:
         with blame(key, problem.name):
             if isinstance(settings, RandomResponse):
                 assert signal

@@ -12,7 +12,7 @@ from ..model.requests import OutputRequest
 from ..model.step import Step
 from ..monitor import Monitor
 from .account import energy_balance, mechanical_account
-from .frame import Frame, SplitMesh
+from .frame import OutputFrame, SplitMesh
 from .outcome import Observer, Outcome
 from .readings import mode_table, reading_of
 from .requests import entry_of, probe_of
@@ -52,12 +52,12 @@ class Recorder(Observer):
                 if name not in self._readings
             }
 
-    def begin(self, step: Step, frame: Frame) -> None:
+    def begin(self, step: Step, frame: OutputFrame) -> None:
         if self._problem.is_gradual and not self.outcome.times:
             self._add_row(0.0, frame)
         self._record = StepRecord(len(self.outcome.times))
 
-    def observe(self, frame: Frame) -> None:
+    def observe(self, frame: OutputFrame) -> None:
         problem, increment = self._problem, frame.increment
         self._record.iterations += frame.structure.iterations
         if (problem.is_gradual or len(problem.steps) > 1) and not increment.vibration:
@@ -65,7 +65,7 @@ class Recorder(Observer):
                 self._add_row(problem.time_of(increment.step, increment.share), frame)
         self.outcome.last = frame
 
-    def observe_partial(self, frame: Frame) -> None:
+    def observe_partial(self, frame: OutputFrame) -> None:
         extremes = self._record.extremes
         with self._monitor.phase("outputs"):
             for name, request in self._problem.outputs_of(frame.increment.step).items():
@@ -73,7 +73,7 @@ class Recorder(Observer):
                     value = float(request.in_unit(self._probes[name](frame)))
                     extremes[name] = _EXTREME[request.over]([value, extremes.get(name, value)])
 
-    def finish(self, frame: Frame, outcome: Outcome) -> None:
+    def finish(self, frame: OutputFrame, outcome: Outcome) -> None:
         step, vibration = frame.increment.step, frame.increment.vibration
         with self._monitor.phase("outputs"):
             outcome.steps.append(
@@ -97,10 +97,10 @@ class Recorder(Observer):
     def saved(self) -> Any:
         return self._record, {key: each for key, each in vars(self.outcome).items() if key not in ("last", "failure")}
 
-    def restore(self, saved: Any, frame: Frame) -> None:
+    def restore(self, saved: Any, frame: OutputFrame) -> None:
         self._record, self.outcome = saved[0], Outcome(**saved[1], last=frame)
 
-    def _add_row(self, time: float, frame: Frame) -> None:
+    def _add_row(self, time: float, frame: OutputFrame) -> None:
         outcome = self.outcome
         is_still = bool(outcome.times and outcome.last and outcome.last.structure is frame.structure)
         outcome.times.append(time)
@@ -114,7 +114,7 @@ class Recorder(Observer):
                 is_same = is_still and not (request.definition.is_thermal or request.formula)
                 history.append(history[-1] if is_same else float(request.in_unit(probe(frame))))
 
-    def _account(self, frame: Frame) -> dict[str, Any]:
+    def _account(self, frame: OutputFrame) -> dict[str, Any]:
         increment, step, iterations = frame.increment, frame.increment.step, self._record.iterations
         if step.is_perturbation:
             solved = increment.vibration.response.account if increment.vibration else increment.account
@@ -127,7 +127,7 @@ class Recorder(Observer):
             account["heat"] = {"time_steps": frame.heat.steps, **increment.account, "residual": frame.heat.residual}
         return account
 
-    def _entry(self, name: str, request: OutputRequest, frame: Frame) -> dict[str, Any]:
+    def _entry(self, name: str, request: OutputRequest, frame: OutputFrame) -> dict[str, Any]:
         outcome, first = self.outcome, self._record.first
         values = outcome.histories.get(name, [])[first:]
         if request.over and request.is_summary:

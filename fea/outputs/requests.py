@@ -16,7 +16,7 @@ from ..model.problem import Problem
 from ..model.requests import LINEARISED, OutputRequest
 from ..monitor import Monitor
 from ..outputs import probes, sections
-from ..outputs.frame import Frame, SplitMesh
+from ..outputs.frame import OutputFrame, SplitMesh
 from .fatigue import fatigue_field, reaches
 
 
@@ -81,7 +81,7 @@ def _with_variable(split: SplitMesh, key: str, request: OutputRequest, within: M
     if not (has := np.array([request.field in each for each in names])).any():
         known = [name for each in names for name in each]
         raise InputError(f"no material's law has this variable. {suggest(request.field, known)}", f"{key}.field")
-    cells = within & has[split.model.cell_materials]
+    cells: Mask = within & has[split.model.cell_materials]
     if not (cells.any() and reaches(split, request, within, cells)):
         raise InputError(f"the material at this place has no {request.field}. Move the output.", f"{key}.field")
     return cells
@@ -105,14 +105,14 @@ def start_of(split: SplitMesh, request: OutputRequest, within: Mask) -> sections
     if len(outer := np.intersect1d(nodes, split.mesh.nodes(split.mesh.boundary))):
         nodes = outer
 
-    def peak(frame: Frame) -> tuple[Floats, int]:
+    def peak(frame: OutputFrame) -> tuple[Floats, int]:
         node = int(nodes[getattr(field.pick(frame.nodal[field.source][nodes]), f"arg{request.reduce}")()])
         return points[node], node
 
     return peak
 
 
-def _blamed(key: str, file: str, probe: probes.Probe, frame: Frame) -> Floats:
+def _blamed(key: str, file: str, probe: probes.Probe, frame: OutputFrame) -> Floats:
     if not frame.structure.state.solution.any() and not frame.heat:  # at rest there is no peak to start from
         return np.zeros(())
     with blame(key, file):

@@ -7,14 +7,14 @@ import scipy
 
 from ..arrays import Floats, Ints, Mask
 from ..errors import InputError, in_mm
-from ..mesh.locate import Locator, Spot
+from ..mesh.locate import Locator, PointInCell
 from ..mesh.measure import area_vectors, jacobians
 from ..mesh.mesh import Mesh, Place
 from ..model.output_fields import OutputField
-from .frame import Frame, SplitMesh
+from .frame import OutputFrame, SplitMesh
 from .probes import Probe
 
-Start = Callable[[Frame], tuple[Floats, int]]
+Start = Callable[[OutputFrame], tuple[Floats, int]]
 """Gives a point, and a node of the split mesh that is near it and in its material."""
 
 _ROOTS, _WEIGHTS = np.polynomial.legendre.leggauss(96)
@@ -27,7 +27,7 @@ def linearised(split: SplitMesh, field: OutputField, ends: Floats, reduce: str, 
     """Each component is fitted with a straight line. The field of the fit is taken at the end where it is greater."""
     read = _reader(split.mesh, field, ends, within)
 
-    def probe(frame: Frame) -> Floats:
+    def probe(frame: OutputFrame) -> Floats:
         values = read(frame)
         mean, bending = _SHARES @ values, 6 * (_SHARES * (0.5 - _STATIONS)) @ values
         if reduce == "membrane":
@@ -41,7 +41,7 @@ def linearised(split: SplitMesh, field: OutputField, ends: Floats, reduce: str, 
 def averaged(split: SplitMesh, field: OutputField, start: Start, length: float, within: Mask) -> Probe:
     """The field of the mean of each component, from a point of the surface straight into its material."""
 
-    def probe(frame: Frame) -> Floats:
+    def probe(frame: OutputFrame) -> Floats:
         ends, own = line_inwards(split, *start(frame), length, within)
         try:
             return field.pick(_SHARES @ _reader(split.mesh, field, ends, own)(frame))
@@ -97,12 +97,12 @@ def weights_along(mesh: Mesh, ends: Floats, within: Mask, has_bending: bool) -> 
     return np.abs(weights)
 
 
-def _spots(mesh: Mesh, ends: Floats, within: Mask) -> list[Spot]:
+def _spots(mesh: Mesh, ends: Floats, within: Mask) -> list[PointInCell]:
     locator = Locator(mesh, _cells_by(mesh, ends, within))
     return [locator.find(each)[0] for each in ends[0] + np.outer(_STATIONS, ends[1] - ends[0])]
 
 
-def _reader(mesh: Mesh, field: OutputField, ends: Floats, within: Mask) -> Callable[[Frame], Floats]:
+def _reader(mesh: Mesh, field: OutputField, ends: Floats, within: Mask) -> Callable[[OutputFrame], Floats]:
     """Gives (stations, components)."""
     spots = _spots(mesh, ends, within)
     return lambda frame: np.array([spot.shapes @ frame.nodal[field.source][spot.nodes] for spot in spots])

@@ -9,7 +9,7 @@ from ..arrays import Floats
 from ..model.output_fields import von_mises
 from ..model.problem import Problem
 from ..model.procedures import Modal, ModalHarmonic, RandomResponse
-from .frame import Frame
+from .frame import OutputFrame
 from .oscillation import Oscillation, amplitude, equivalent
 
 
@@ -19,7 +19,7 @@ class Snapshot:
     fields: dict[str, Floats]
 
 
-def snapshots_of(problem: Problem, frame: Frame) -> Iterator[tuple[float, Snapshot]]:
+def snapshots_of(problem: Problem, frame: OutputFrame) -> Iterator[tuple[float, Snapshot]]:
     """Each with its place in the step's unit of time."""
     step, vibration, motion = frame.increment.step, frame.increment.vibration, frame.oscillation
     assert vibration

@@ -6,7 +6,7 @@ from ..model.problem import Problem
 from ..monitor import Monitor
 from ..terms.contact.active_set import Status
 from ..terms.fluid.circuit import CAVITY_PRESSURE
-from .frame import Frame
+from .frame import OutputFrame
 from .outcome import Observer, Outcome
 
 _SLACK = 0.5
@@ -27,15 +27,15 @@ class Validity(Observer):
     def saved(self) -> Any:
         return self._reached
 
-    def restore(self, saved: Any, frame: Frame) -> None:
+    def restore(self, saved: Any, frame: OutputFrame) -> None:
         self._reached = saved
 
-    def observe(self, frame: Frame) -> None:
+    def observe(self, frame: OutputFrame) -> None:
         if not frame.increment.step.is_perturbation:
             self.observe_partial(frame)
             self._judge_vacuum(frame)
 
-    def observe_partial(self, frame: Frame) -> None:
+    def observe_partial(self, frame: OutputFrame) -> None:
         thermal, heat = self._problem.thermal, frame.heat
         for table in frame.increment.step.tables:
             assert thermal and heat
@@ -48,7 +48,7 @@ class Validity(Observer):
                 lowest, highest = self._reached.get(table.key, (low, high))
                 self._reached[table.key] = min(low, lowest), max(high, highest)
 
-    def finish(self, frame: Frame, outcome: Outcome) -> None:
+    def finish(self, frame: OutputFrame, outcome: Outcome) -> None:
         step = frame.increment.step
         if step.is_mechanical and self._problem.judges_mesh and not (step.is_perturbation or outcome.failure):
             self._judge_contacts(frame)
@@ -69,7 +69,7 @@ class Validity(Observer):
                     f"table's {first:.0f} to {last:.0f} K. {_BEYOND[tables[key].beyond]}"
                 )
 
-    def _judge_vacuum(self, frame: Frame) -> None:
+    def _judge_vacuum(self, frame: OutputFrame) -> None:
         if circuit := frame.split.model.circuit:
             for (name, cavity), pressure in zip(
                 circuit.cavities.items(), frame.structure.state[CAVITY_PRESSURE], strict=True
@@ -79,7 +79,7 @@ class Validity(Observer):
                         f"cavities.{name}: the pressure falls below a vacuum. A real liquid would cavitate there."
                     )
 
-    def _judge_contacts(self, frame: Frame) -> None:
+    def _judge_contacts(self, frame: OutputFrame) -> None:
         model, state = frame.split.model, frame.structure.state
         for contact in model.contacts:
             pressures = state[contact.name][:, 0] * (state.active_sets[contact.name].status != Status.OPEN)

@@ -20,9 +20,9 @@ from ..monitor import Monitor
 from ..results import archive
 from ..results.claim import companion
 from ..results.history import HistoryWriter
+from ..source import Source
 from .loop import Position
 from .migration import migrated
-from .source import Source
 from .stored_forms import MESH, fixtures_of, forms_of, layout_of
 
 FORMAT = 2

@@ -22,10 +22,9 @@ from ..results.claim import claimed
 from ..results.summary import SUMMARY, finish, summary
 from ..results.vtu import LAST_STATE, write_vtu
 from ..results.xdmf import INDEX, write_index
-from ..source import speaking_of
+from ..source import Source, speaking_of
 from .checkpoint import Checkpoint
 from .loop import StepLoop
-from .source import Source
 from .storing import Store
 
 _HISTORY = "history"

@@ -11,13 +11,12 @@ from ..model.problem import Problem
 from ..model.step import Step
 from ..monitor import Monitor
 from ..outputs.durability import Durability
-from ..outputs.frame import Frame
+from ..outputs.frame import OutputFrame
 from ..outputs.outcome import Observer, Outcome
 from ..outputs.recorder import Recorder
 from ..outputs.validity import Validity
 from ..procedures.analysis import Analysis
-from ..source import speaking_of
-from .source import Source
+from ..source import Source, speaking_of
 
 
 @dataclass
@@ -95,10 +94,10 @@ class StepLoop:
             if keeper and at.done < 1:
                 keeper.offer(at, self._saved)
 
-    def _frame(self, increment: Increment) -> Frame:
+    def _frame(self, increment: Increment) -> OutputFrame:
         slots = increment.step.frames
         is_due = not slots or int(increment.share * slots + 1e-9) > int(self._at.stored * slots + 1e-9)
-        return Frame(self.split, increment, self._problem.is_mechanical, is_due)
+        return OutputFrame(self.split, increment, self._problem.is_mechanical, is_due)
 
     def _saved(self) -> dict[str, Any]:
         return {

@@ -130,7 +130,7 @@ def _structure(problem: Problem, course: dict[str, Any]) -> ConvergedState:
         history=_history(footing.state.memory),
         loads=found.loads,
         reactions=found.reactions,
-        interaction=found.joining,
+        interaction=found.interaction,
         residual=found.residual,
         effort=found.effort,
         reference=course["force"],

@@ -6,7 +6,7 @@ from ..model.marks import joint_marks
 from ..model.problem import Problem
 from ..model.step import Step
 from ..monitor import Monitor
-from ..outputs.frame import Frame, SplitMesh
+from ..outputs.frame import OutputFrame, SplitMesh
 from ..outputs.outcome import Observer, Outcome
 from ..outputs.snapshots import Snapshot, snapshots_of
 from ..results.history import HistoryWriter
@@ -28,17 +28,17 @@ class Store(Observer):
             for step in problem.steps:
                 writer.add_marks(step.index, [*step.loads.marks(), *joint_marks(step.model)])
 
-    def begin(self, step: Step, frame: Frame) -> None:
+    def begin(self, step: Step, frame: OutputFrame) -> None:
         self._labels = []
 
-    def observe(self, frame: Frame) -> None:
+    def observe(self, frame: OutputFrame) -> None:
         if frame.increment.vibration:
             for share, snapshot in snapshots_of(self._problem, frame):
                 self._add(frame.increment.step, share, snapshot)
         elif frame.is_due:
             self._add_state(frame)
 
-    def finish(self, frame: Frame, outcome: Outcome) -> None:
+    def finish(self, frame: OutputFrame, outcome: Outcome) -> None:
         if not frame.is_due:
             self._add_state(frame)
         if frame.increment.step.is_perturbation:
@@ -47,10 +47,10 @@ class Store(Observer):
     def saved(self) -> Any:
         return self._labels
 
-    def restore(self, saved: Any, frame: Frame) -> None:
+    def restore(self, saved: Any, frame: OutputFrame) -> None:
         self._labels = saved
 
-    def _add_state(self, frame: Frame) -> None:
+    def _add_state(self, frame: OutputFrame) -> None:
         with self._monitor.phase("outputs"):
             fields = frame.stored()
         self._add(frame.increment.step, frame.increment.share, Snapshot(frame.increment.label, fields))

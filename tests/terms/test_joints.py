@@ -13,9 +13,9 @@ from fea.assembly.state import State
 from fea.assembly.term import assemble
 from fea.case.files import bundled
 from fea.errors import InputError
-from fea.geometry.outline import Outline
 from fea.monitor import Monitor
 from fea.terms.contact.active_set import Status
+from fea.terms.contact.obstacles import Polyline
 from support import outcome, output, planned, values
 
 SCRIPT = """
@@ -245,7 +245,7 @@ def test_rubber_folds_on_to_its_plate():
 
 @given(seed=st.integers(0, 1000), fillet=st.sampled_from([0.0, 0.5]))
 def test_the_distance_to_an_outline_grows_along_its_normal(seed, fillet):
-    outline = Outline(np.array([[-9.0, 0], [0, 0], [2, 2], [9, 2]]), fillet)
+    outline = Polyline(np.array([[-9.0, 0], [0, 0], [2, 2], [9, 2]]), fillet)
     points = np.random.default_rng(seed).uniform([-3, -1], [5, 3], (50, 2))
     distances, normals, reaches = outline.distance(points)
     assert reaches.all()

@@ -12,12 +12,12 @@ RADIUS = "sqrt(x^2 + y^2)"
 
 
 @dataclass
-class Problem:
+class ExactProblem:
     document: Table
     exact: dict[str, float] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, space: str, geometry: Table, materials: Sequence[Table], step: Table, **rest: Any) -> "Problem":
+    def of(cls, space: str, geometry: Table, materials: Sequence[Table], step: Table, **rest: Any) -> "ExactProblem":
         """Several materials go to the layers in turn."""
         named = {
             f"material_{number}": each | {"regions": f"layer_{number}" if len(materials) > 1 else "all"}
@@ -75,7 +75,7 @@ class Draw:
         return radius, angle, [radius * math.cos(angle), radius * math.sin(angle)]
 
 
-Family = Callable[[Draw], Problem]
+Family = Callable[[Draw], ExactProblem]
 
 
 def shells(*radii: float, **keys: Any) -> Table:

@@ -7,13 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from fea.accuracy.search import search
 from fea.case.schema import Case, validate
+from fea.case.source import CaseSource
 from fea.monitor import Monitor
+from fea.run.loop import search_accuracy
 from fea.verification.checks import Check
 
 from . import scored_fields, scored_solids
-from .problem import Draw, Family, Problem
+from .problem import Draw, ExactProblem, Family
 
 SCORED = (*scored_solids.FAMILIES, *scored_fields.FAMILIES)
 SEEDS = range(10, 13)
@@ -35,7 +36,7 @@ class Score:
     """Whether the search reached its target."""
 
 
-def drawn(family: Family, seed: int) -> tuple[Problem, Case]:
+def drawn(family: Family, seed: int) -> tuple[ExactProblem, Case]:
     """A plane or axisymmetric problem gets a random accuracy and kind of cell too."""
     draw = Draw(zlib.crc32(family.__name__.encode()), seed)
     problem, asked = family(draw), {"accuracy": 0.01, "mesh": dict[str, object]()}
@@ -50,7 +51,7 @@ def drawn(family: Family, seed: int) -> tuple[Problem, Case]:
 def scores(families: Iterable[Family], seeds: Sequence[int]) -> Iterator[Score]:
     for family in families:
         for problem, case in (drawn(family, seed) for seed in seeds):
-            answer = search(case, Monitor())
+            answer = search_accuracy(CaseSource(case), Monitor())
             for name, exact in problem.exact.items():
                 entry, is_met = answer.attempt.outcome.outputs[name], bool(answer.account and answer.account["met"])
                 yield Score(family.__name__, abs(entry["value"] - exact), entry.get("error", np.nan), is_met)

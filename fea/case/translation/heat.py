@@ -9,7 +9,6 @@ from ...arrays import Floats, Ints
 from ...elements.conduction import lumped_volumes
 from ...elements.patch import Patch
 from ...errors import InputError, blame
-from ...mesh.locate import Spot
 from ...mesh.mesh import Mesh, Place
 from ...mesh.selectors import EVERYTHING, noun, select, select_cells, select_nodes
 from ...mesh.split import split_by
@@ -17,6 +16,7 @@ from ...model.model import Model
 from ...model.step import TemperatureTable
 from ...model.thermal import ThermalLoads, ThermalModel
 from ...terms.heat.exchange import Exchange, ExchangeLaw, Film, Inflow, Radiation, Supply, temperatures_of
+from ...terms.heat.spot import Spot
 from ...units.curves import Curve
 from ...units.expressions import Schedule, Timetable
 from ..actions import LoadTable

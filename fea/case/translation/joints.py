@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...errors import InputError, blame
-from ...geometry.outline import Outline
 from ...mesh.measure import nodal_weights, samples
 from ...mesh.mesh import SLOTS, Mesh, Place
 from ...mesh.selectors import Where, noun, select
@@ -14,7 +13,7 @@ from ...monitor import Monitor
 from ...terms.contact.contact import Contact
 from ...terms.contact.joint import Joint
 from ...terms.contact.mortar import Face
-from ...terms.contact.obstacles import Shape
+from ...terms.contact.obstacles import Polyline, RigidShape
 from ...terms.contact.tie import Tie
 from ..joints import ContactTable
 from ..schema import Case
@@ -45,7 +44,7 @@ def joints_of(case: Case, model: Model, monitor: Monitor) -> Iterator[Joint]:
 
 def _contact(model: Model, key: str, table: ContactTable) -> Contact:
     mesh = model.mesh
-    opponent: Face | Shape
+    opponent: Face | RigidShape
     if table.rigid:
         with blame(f"{key}.on"):
             slave = Face(mesh, _outer_face(mesh, table.on), on_corners=True)
@@ -75,11 +74,11 @@ def _sag(face: Face) -> float:
     return sag
 
 
-def _facing(mesh: Mesh, place: Place, shape: Shape) -> Shape:
+def _facing(mesh: Mesh, place: Place, shape: RigidShape) -> RigidShape:
     body = np.vstack(
         [mesh.points[block.corners].mean(axis=1) for block in mesh.pieces(mesh.region(np.unique(place.ids // SLOTS)))]
     )
-    shape = shape.facing(body) if isinstance(shape, Outline) else shape
+    shape = shape.facing(body) if isinstance(shape, Polyline) else shape
     distances, _, reaches = shape.distance(body)
     if (reaches & (distances < 0)).all():
         raise InputError(

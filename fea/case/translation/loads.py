@@ -8,7 +8,7 @@ import numpy as np
 from ...arrays import Floats, Profile, in_3d
 from ...assembly.term import Load
 from ...errors import InputError, blame
-from ...mesh.locate import Spot, spots_at
+from ...mesh.locate import PointInCell, spots_at
 from ...mesh.measure import samples
 from ...mesh.mesh import Mesh, Place
 from ...mesh.selectors import EVERYTHING, TOLERANCE, Box, Where, noun, select, select_cells
@@ -88,7 +88,7 @@ def _stacked(components: Mapping[int, Profile], positions: Floats) -> Floats:
     return vectors
 
 
-def _at_points(mesh: Mesh, spots: list[Spot], force: Floats) -> tuple[Place, Floats]:
+def _at_points(mesh: Mesh, spots: list[PointInCell], force: Floats) -> tuple[Place, Floats]:
     """Through the shape functions, so that a point need not be a node."""
     forces = np.zeros_like(mesh.points)
     for spot in spots:

@@ -11,7 +11,7 @@ from ...elements.material import Material
 from ...elements.solid import Solid
 from ...errors import InputError, blame
 from ...geometry.mesher import make_mesh
-from ...geometry.request import LocalSize, Physics
+from ...geometry.request import LocalSize, Physics, Settings
 from ...materials.law import is_rubbery, poisson_ratio
 from ...materials.multiplicative import at_large_strain
 from ...mesh.bodies import describe

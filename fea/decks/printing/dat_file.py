@@ -7,7 +7,7 @@ import numpy as np
 
 from ...model.step import Step
 from ...monitor import Monitor
-from ...outputs.frame import Frame
+from ...outputs.frame import OutputFrame
 from ...outputs.outcome import Observer
 from ..translation.step_loads import DeckLoads
 from .states import printed_states
@@ -21,10 +21,10 @@ class DatFile(Observer):
         self._path, self._monitor, self._count = path, monitor, 0
         path.write_bytes(b"")
 
-    def begin(self, step: Step, frame: Frame) -> None:
+    def begin(self, step: Step, frame: OutputFrame) -> None:
         self._count = 0
 
-    def observe(self, frame: Frame) -> None:
+    def observe(self, frame: OutputFrame) -> None:
         increment, loads = frame.increment, frame.increment.step.loads
         assert isinstance(loads, DeckLoads)
         step, self._count = loads.step, self._count + 1
@@ -40,6 +40,6 @@ class DatFile(Observer):
     def saved(self) -> Any:
         return self._count, np.fromfile(self._path, np.uint8)
 
-    def restore(self, saved: Any, frame: Frame) -> None:
+    def restore(self, saved: Any, frame: OutputFrame) -> None:
         self._count, text = saved
         text.tofile(self._path)

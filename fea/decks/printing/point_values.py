@@ -10,7 +10,8 @@ from ...arrays import Floats, Ints, in_3d
 from ...assembly import kernels
 from ...assembly.rules import rule
 from ...dofs.field import DISPLACEMENT
-from ...elements.solid import Points, Solid
+from ...elements.points import Points
+from ...elements.solid import Solid
 from ...mesh.mesh import Block
 from ...model.output_fields import as_matrices
 from ...outputs.measures import measures

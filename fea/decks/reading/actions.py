@@ -12,7 +12,7 @@ from ...errors import suggest
 from .amplitudes import Amplitude
 from .blocks import Columns, columns_of
 from .cards import Card, Row
-from .geometry import FACES, Geometry
+from .geometry import FACES, DeckGeometry
 
 DOFS = 6
 """A degree of freedom has the key `node's row * DOFS + its number - 1`."""
@@ -29,7 +29,7 @@ _NAMED = {
 }
 
 
-class Family(Enum):
+class ActionKind(Enum):
     DISPLACEMENT = auto()
     HELD_TEMPERATURE = auto()
     TEMPERATURE = auto()
@@ -45,13 +45,13 @@ class Family(Enum):
     RADIATION_SINK = auto()
 
 
-FORCES = (Family.FORCE, Family.PRESSURE, Family.BODY)
-HEAT_LOADS = (Family.POWER, Family.FLUX, Family.SOURCE, Family.FILM, Family.EMISSIVITY)
-ADDING = (*FORCES, Family.POWER, Family.FLUX, Family.SOURCE)
+FORCES = (ActionKind.FORCE, ActionKind.PRESSURE, ActionKind.BODY)
+HEAT_LOADS = (ActionKind.POWER, ActionKind.FLUX, ActionKind.SOURCE, ActionKind.FILM, ActionKind.EMISSIVITY)
+ADDING = (*FORCES, ActionKind.POWER, ActionKind.FLUX, ActionKind.SOURCE)
 """Two values on one thing in one step add up. In other families the later counts."""
 _STRIDES = {
-    **dict.fromkeys((Family.DISPLACEMENT, Family.FORCE), DOFS),
-    **dict.fromkeys((Family.HELD_TEMPERATURE, Family.TEMPERATURE, Family.POWER, Family.SOURCE), 1),
+    **dict.fromkeys((ActionKind.DISPLACEMENT, ActionKind.FORCE), DOFS),
+    **dict.fromkeys((ActionKind.HELD_TEMPERATURE, ActionKind.TEMPERATURE, ActionKind.POWER, ActionKind.SOURCE), 1),
 }
 """Between the keys of two nodes or elements. The other families act on faces."""
 _COLUMNS = {
@@ -65,7 +65,7 @@ _COLUMNS = {
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    family: Family
+    family: ActionKind
     keys: Ints
     value: float | Floats
     """For all keys, or for each. NaN holds a displacement where it is."""
@@ -93,7 +93,7 @@ class BodyLoad:
 
 @dataclass
 class ActionReader:
-    geometry: Geometry
+    geometry: DeckGeometry
     amplitudes: Mapping[str, Amplitude]
     is_abaqus: bool
     bodies: list[BodyLoad] = field(default_factory=list)
@@ -109,7 +109,7 @@ class ActionReader:
         if block and card.keyword == "DLOAD" and any(block.row(e[0]).word(1)[:1] != "P" for e in block.alike()):
             block = None
         for entry in self._of_block(block) if block else lines:
-            own = second if entry.family in (Family.FILM, Family.EMISSIVITY) else amplitude
+            own = second if entry.family in (ActionKind.FILM, ActionKind.EMISSIVITY) else amplitude
             yield replace(entry, amplitude=own, is_imaginary=is_imaginary) if own or is_imaginary else entry
 
     def _of_block(self, block: Columns) -> Iterator[Entry]:
@@ -118,7 +118,7 @@ class ActionReader:
         on_nodes = card.keyword in ("BOUNDARY", "TEMPERATURE", "CLOAD", "CFLUX")
         rows = (geometry.nodes if on_nodes else geometry.elements).of_lines(block)
         values = np.pad(block.values, ((0, 0), (0, 1))) + (np.nan if "FIXED" in card else 0.0)
-        found: dict[Family, list[tuple[Ints, Ints, Floats]]] = {}
+        found: dict[ActionKind, list[tuple[Ints, Ints, Floats]]] = {}
         for lines in block.alike():
             last = values[lines, block.values.shape[1] - 1]
             poorest = 0 if on_nodes else geometry.face_counts[geometry.group_of[rows[lines]]].argmin()
@@ -141,49 +141,49 @@ class ActionReader:
         delay = card.number(f"{prefix}TIMEDELAY", 0.0)
         return replace(found, times=found.times + delay) if delay else found
 
-    def _values(self, card: Card, row: Row) -> Iterator[tuple[Family, Ints, float]]:
+    def _values(self, card: Card, row: Row) -> Iterator[tuple[ActionKind, Ints, float]]:
         keyword, nodes = card.keyword, self.geometry.nodes
         if keyword == "BOUNDARY":
             yield from self._boundary(card, row.at_most(4))
         elif keyword == "CLOAD":
             if not 1 <= row.at_most(3).whole(1) <= DOFS:
                 raise row.error("a force acts on a degree of freedom from 1 to 6. Correct the second field.")
-            yield Family.FORCE, nodes.named(row.word(0), row) * DOFS + row.whole(1) - 1, row.number(2, None)
+            yield ActionKind.FORCE, nodes.named(row.word(0), row) * DOFS + row.whole(1) - 1, row.number(2, None)
         elif keyword == "TEMPERATURE":
-            yield Family.TEMPERATURE, nodes.named(row.word(0), row), _alone(row, 1)
+            yield ActionKind.TEMPERATURE, nodes.named(row.word(0), row), _alone(row, 1)
         elif keyword == "CFLUX":
             if row.at_most(3).whole(1, 11) not in _TEMPERATURE:
                 raise row.error("heat enters at the degree of freedom 11. Correct the second field.")
-            yield Family.POWER, nodes.named(row.word(0), row), row.number(2, None)
+            yield ActionKind.POWER, nodes.named(row.word(0), row), row.number(2, None)
         elif keyword == "DLOAD" and row.word(1) in ("GRAV", "CENTRIF", "BX", "BY", "BZ", "BR"):
             yield from self._body(row)
         elif keyword in ("DLOAD", "DSLOAD"):
-            yield Family.PRESSURE, self._faces(row, "P", ", GRAV, CENTRIF, BX, BY or BZ"), _alone(row, 2)
+            yield ActionKind.PRESSURE, self._faces(row, "P", ", GRAV, CENTRIF, BX, BY or BZ"), _alone(row, 2)
         elif keyword == "DFLUX" and row.word(1) == "BF":
-            yield Family.SOURCE, self.geometry.elements.named(row.word(0), row), _alone(row, 2)
+            yield ActionKind.SOURCE, self.geometry.elements.named(row.word(0), row), _alone(row, 2)
         elif keyword in ("DFLUX", "DSFLUX"):
-            yield Family.FLUX, self._faces(row, "S", " or BF"), _alone(row, 2)
+            yield ActionKind.FLUX, self._faces(row, "S", " or BF"), _alone(row, 2)
         else:
             is_film = keyword.endswith("FILM")
             faces, value = self._faces(row, "F" if is_film else "R"), row.at_most(4).number(3, None)
             if value < 0 or (value > 1 and not is_film):
                 raise row.error("a film's coefficient is zero or more, and an emissivity from 0 to 1. Correct it.")
-            yield Family.FILM_SINK if is_film else Family.RADIATION_SINK, faces, row.number(2)
-            yield Family.FILM if is_film else Family.EMISSIVITY, faces, value
+            yield ActionKind.FILM_SINK if is_film else ActionKind.RADIATION_SINK, faces, row.number(2)
+            yield ActionKind.FILM if is_film else ActionKind.EMISSIVITY, faces, value
 
-    def _boundary(self, card: Card, row: Row) -> Iterator[tuple[Family, Ints, float]]:
+    def _boundary(self, card: Card, row: Row) -> Iterator[tuple[ActionKind, Ints, float]]:
         nodes = self.geometry.nodes.named(row.word(0), row)
         value = np.nan if "FIXED" in card else row.number(3)
         if not (dofs := _NAMED.get(row.word(1))):
             first = row.whole(1)
             last = row.whole(2, first) or first
             if first == last and first in _TEMPERATURE:
-                yield Family.HELD_TEMPERATURE, nodes, value
+                yield ActionKind.HELD_TEMPERATURE, nodes, value
                 return
             if not 1 <= first <= last <= DOFS:
                 raise row.error("give a first and a last degree of freedom from 1 to 6, or 11 for the temperature.")
             dofs = tuple(range(first, last + 1))
-        yield Family.DISPLACEMENT, (nodes[:, None] * DOFS + np.array(dofs) - 1).ravel(), value
+        yield ActionKind.DISPLACEMENT, (nodes[:, None] * DOFS + np.array(dofs) - 1).ravel(), value
 
     def _faces(self, row: Row, letter: str, others: str = "") -> Ints:
         name, label = row.word(0), row.word(1)
@@ -199,7 +199,7 @@ class ActionReader:
             raise row.error(f"the surface {name} is of nodes, and this needs faces. Define it with TYPE=ELEMENT.")
         return keys
 
-    def _body(self, row: Row) -> Iterator[tuple[Family, Ints, float]]:
+    def _body(self, row: Row) -> Iterator[tuple[ActionKind, Ints, float]]:
         """A new one takes the place of that on the same set; in CalculiX, gravity does so only in its own direction."""
         name, label, through = row.word(0), row.word(1), None
         elements = self.geometry.elements.named(name, row) if name else np.arange(len(self.geometry.group_of))
@@ -214,11 +214,11 @@ class ActionReader:
             raise row.error("its direction is missing. Add the three components after the value.")
         known = self._body_keys.setdefault((name, label), {})
         if label == "CENTRIF" or self.is_abaqus:
-            yield Family.BODY, np.array(list(known.values()), np.int64), 0.0
+            yield ActionKind.BODY, np.array(list(known.values()), np.int64), 0.0
         key = known.setdefault((*direction / size, *(() if through is None else through)), len(self.bodies))
         if key == len(self.bodies):
             self.bodies.append(BodyLoad(elements, direction / size, through, label in ("GRAV", "CENTRIF")))
-        yield Family.BODY, np.array([key]), row.number(2, None)
+        yield ActionKind.BODY, np.array([key]), row.number(2, None)
 
 
 def _alone(row: Row, index: int) -> float:

@@ -11,7 +11,7 @@ from .actions import ActionReader, BodyLoad, Entry
 from .amplitudes import amplitude_of, time_points_of
 from .cards import Card
 from .element_types import element_type
-from .geometry import Geometry, read_geometry, unsolved_type
+from .geometry import DeckGeometry, read_geometry, unsolved_type
 from .instances import Placement, flattened
 from .keywords import among
 from .materials import MaterialCards
@@ -36,7 +36,7 @@ class Deck:
     title: str
     is_abaqus: bool
     """Whether it has something that only Abaqus reads. Where the two programs differ, that decides whom we follow."""
-    geometry: Geometry
+    geometry: DeckGeometry
     places: Mapping[str, Placement]
     cards: Mapping[str, Sequence[Card]]
     """Those outside the steps, by keyword."""

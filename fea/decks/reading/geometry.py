@@ -14,7 +14,7 @@ from .blocks import Columns, columns_of, element_block, node_block, row_with
 from .cards import Card, Row
 from .element_types import ElementType, element_type
 from .instances import Placement
-from .numbering import Numbering, keys_of, qualified
+from .numbering import Labels, keys_of, qualified
 
 FACES = 8
 """A face has the key `element's row * FACES + the deck's face number - 1`."""
@@ -33,11 +33,11 @@ class Group:
 
 
 @dataclass(frozen=True, eq=False)
-class Geometry:
+class DeckGeometry:
     points: Floats
     """(nodes, 3)"""
-    nodes: Numbering
-    elements: Numbering
+    nodes: Labels
+    elements: Labels
     groups: Sequence[Group]
     group_of: Ints
     """By element."""
@@ -90,7 +90,7 @@ class Geometry:
         return np.asarray(outer[np.isin(outer // FACES, elements)])
 
 
-def read_geometry(cards: Sequence[Card], places: Mapping[str, Placement], warn: Callable[[str], None]) -> Geometry:
+def read_geometry(cards: Sequence[Card], places: Mapping[str, Placement], warn: Callable[[str], None]) -> DeckGeometry:
     """Sets and surfaces may come before the nodes and elements that they hold."""
     scopes = {name: index for index, name in enumerate(["", *places])}
     points, nodes, listed = _nodes(cards, scopes, places, warn)
@@ -112,7 +112,7 @@ def read_geometry(cards: Sequence[Card], places: Mapping[str, Placement], warn: 
 
 def _nodes(
     cards: Sequence[Card], scopes: dict[str, int], places: Mapping[str, Placement], warn: Callable[[str], None]
-) -> tuple[Floats, Numbering, list[tuple[Card, Ints]]]:
+) -> tuple[Floats, Labels, list[tuple[Card, Ints]]]:
     blocks, systems = [], dict[str, Placement | None]()
     for card in cards:
         if card.keyword == "SYSTEM":
@@ -130,7 +130,7 @@ def _nodes(
     every = np.concatenate([keys_of(scopes[card.scope], labels) for card, labels, _ in blocks])[::-1]
     points = np.concatenate([each for _, _, each in blocks])[::-1]
     keys, last, rows = np.unique(every, return_index=True, return_inverse=True)
-    nodes = Numbering("node", keys, scopes)
+    nodes = Labels("node", keys, scopes)
     if len(moved := rows[(points[last][rows] != points).any(axis=1)]):
         warn(f"Node {nodes.labels[moved[0]]} is defined twice, at different places. The later line counts.")
     listed = [(card, nodes.find(card.scope, labels)) for card, labels, _ in blocks if "NSET" in card]
@@ -138,8 +138,8 @@ def _nodes(
 
 
 def _elements(
-    cards: Sequence[Card], points: Floats, nodes: Numbering, warn: Callable[[str], None]
-) -> tuple[Geometry, list[tuple[Card, Ints]]]:
+    cards: Sequence[Card], points: Floats, nodes: Labels, warn: Callable[[str], None]
+) -> tuple[DeckGeometry, list[tuple[Card, Ints]]]:
     blocks: dict[ElementType, list[tuple[Card, Ints, Ints]]] = {}
     for card in cards:
         if not (own := element_type(card.word("TYPE"))):
@@ -155,7 +155,7 @@ def _elements(
     if not sum(len(labels) for _, labels, _ in every):
         raise InputError("this has no elements. Add *ELEMENT, or include the mesh; if it is cut off, copy it again.")
     keys = np.sort(np.concatenate([keys_of(nodes.scopes[card.scope], labels) for card, labels, _ in every]))
-    elements = Numbering("element", keys, nodes.scopes)
+    elements = Labels("element", keys, nodes.scopes)
     for twice in keys[1:][np.diff(keys) == 0][:1]:
         card = next(card for card, labels, _ in every[::-1] if twice in keys_of(nodes.scopes[card.scope], labels))
         label = elements.labels[keys.searchsorted(twice)]
@@ -169,7 +169,7 @@ def _elements(
             group_of[rows] = len(groups)
             groups.append(Group(own, parts[0][0], rows[order], np.concatenate([each for _, _, each in parts])[order]))
     counts = np.array([len(group.type.slots) if group.type.space else 0 for group in groups])
-    return Geometry(points, nodes, elements, groups, group_of, counts), listed
+    return DeckGeometry(points, nodes, elements, groups, group_of, counts), listed
 
 
 def unsolved_type(card: Card) -> InputError:
@@ -179,7 +179,7 @@ def unsolved_type(card: Card) -> InputError:
     )
 
 
-def _add_surface(geometry: Geometry, card: Card) -> None:
+def _add_surface(geometry: DeckGeometry, card: Card) -> None:
     name, has_faces = qualified(card, card.word("NAME")), card.word("TYPE", "ELEMENT") == "ELEMENT"
     had_faces, before = geometry.surfaces.get(name, (has_faces, np.zeros(0, np.int64)))
     parts = [before if had_faces == has_faces else before[:0]]
@@ -194,7 +194,7 @@ def _add_surface(geometry: Geometry, card: Card) -> None:
     geometry.surfaces[name] = has_faces, np.unique(np.concatenate(parts))
 
 
-def _of_line(geometry: Geometry, row: Row, has_faces: bool) -> Ints:
+def _of_line(geometry: DeckGeometry, row: Row, has_faces: bool) -> Ints:
     if not has_faces:
         return geometry.nodes.named(row.at_most(2).word(0), row)
     if not row.word(1):
@@ -204,7 +204,7 @@ def _of_line(geometry: Geometry, row: Row, has_faces: bool) -> Ints:
     return geometry.faces(row, int(found[1]))
 
 
-def _listed_faces(geometry: Geometry, block: Columns) -> Iterator[Ints]:
+def _listed_faces(geometry: DeckGeometry, block: Columns) -> Iterator[Ints]:
     """Of the lines with one label, that of the element with the fewest faces stands for all."""
     rows = geometry.elements.of_lines(block)
     for lines in block.alike():

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ...arrays import Floats
 from ...dofs.axes import Axes
 from ...materials.anisotropic import Anisotropic, orthotropic
 from ...materials.expansion import Expansion
@@ -91,7 +92,8 @@ def _anisotropic(card: Card, symmetry: str, axes: Axes | None) -> Anisotropic:
     first, *others = records_of(card, _COUNTS[symmetry])
     if any(each[:-1] != first[:-1] for each in others):
         raise card.error("anisotropic constants over temperature are not supported. Give one set.")
-    values, stiffness = np.array(first[:-1]), np.zeros((6, 6))
+    values = np.array(first[:-1])
+    stiffness: Floats = np.zeros((6, 6))
     if symmetry == "ENGIN":
         if values[:3].min() <= 0:
             raise card.error("the three moduli must be above zero. Correct them.")

@@ -26,7 +26,7 @@ def qualified(card: Card, name: str) -> str:
 
 
 @dataclass
-class Numbering:
+class Labels:
     """Things are known by their rows: the places of their keys."""
 
     noun: str
@@ -56,10 +56,10 @@ class Numbering:
         rows = (keys - self.keys[0] if is_dense else np.searchsorted(self.keys, keys)).clip(0, len(self.keys) - 1)
         return np.where(self.keys[rows] == keys, rows, -1)
 
-    def renumbered(self, keys: Ints, rows_of: Callable[[Ints], Ints]) -> "Numbering":
+    def renumbered(self, keys: Ints, rows_of: Callable[[Ints], Ints]) -> "Labels":
         """With other keys, and each set changed by a function."""
         sets = {name: [rows_of(self.members(name, as_listed=True))] for name in self.names}
-        return Numbering(self.noun, keys, self.scopes, sets)
+        return Labels(self.noun, keys, self.scopes, sets)
 
     def members(self, name: str, as_listed: bool = False) -> Ints:
         """Each once."""

@@ -39,7 +39,7 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Timing:
+class TimeCard:
     first: float = 1.0
     period: float = 1.0
     longest: float = np.inf
@@ -51,7 +51,7 @@ class DeckStep:
     name: str
     procedure: Card
     is_large: bool
-    timing: Timing
+    timing: TimeCard
     entries: Sequence[Entry]
     renewed: frozenset[str]
     """The keywords whose earlier values OP=NEW takes away."""
@@ -138,15 +138,15 @@ def step_of(
     return replace(step, requests=kept, every=every, times=times)
 
 
-def _timing(card: Card) -> Timing:
+def _timing(card: Card) -> TimeCard:
     if card.keyword in ("FREQUENCY", "BUCKLE", "STEADYSTATEDYNAMICS"):
-        return Timing()
+        return TimeCard()
     row = card.row(needed=card.keyword in ("DYNAMIC", "MODALDYNAMIC"))
     first, period, _, longest = row.numbers(0, 4)
     if min(first, period, longest) < 0:
         raise row.error("a time cannot be negative. Correct it.")
     period = period or 1.0
-    timing = Timing(min(first or period, longest or period, period), period, longest or np.inf)
+    timing = TimeCard(min(first or period, longest or period, period), period, longest or np.inf)
     is_fixed = card.is_on("DIRECT") or card.keyword == "MODALDYNAMIC"
     if period > MOST_INCREMENTS * (timing.first if is_fixed else min(timing.longest, 1e9 * timing.first)):
         raise row.error(f"this would take over {MOST_INCREMENTS:,} increments. Make them longer.")

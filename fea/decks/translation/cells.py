@@ -13,12 +13,12 @@ from ...mesh.mesh import SLOTS, Mesh, Place
 from ...mesh.space import Space
 from ..reading.blocks import row_with
 from ..reading.cards import Card, Row
-from ..reading.geometry import FACES, Geometry, Group
+from ..reading.geometry import FACES, DeckGeometry, Group
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    geometry: Geometry
+    geometry: DeckGeometry
     mesh: Mesh
     groups: list[Group]
     """Behind each of its blocks."""
@@ -28,7 +28,7 @@ class Cells:
     """Behind each of its cells."""
 
     @classmethod
-    def of(cls, geometry: Geometry, is_kept: Mask) -> "Cells":
+    def of(cls, geometry: DeckGeometry, is_kept: Mask) -> "Cells":
         """Of these elements. Neighbours in space are near in memory."""
         groups, cells, elements = [], [], []
         for group in (each for each in geometry.groups if each.type.space and is_kept[each.rows].any()):

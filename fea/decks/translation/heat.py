@@ -19,12 +19,12 @@ from ...terms.contact.tie import Tie
 from ...terms.heat.conductance import PERFECT, across_tie
 from ...terms.heat.exchange import Inflow
 from ...units.curves import Curve
-from ..reading.actions import HEAT_LOADS, Family
+from ..reading.actions import HEAT_LOADS, ActionKind
 from .loading import faces_of
 from .schedules import ScheduledStep, ValuesInTime
 from .structure import DeckModel
 
-_SINKS = {Family.FILM: Family.FILM_SINK, Family.EMISSIVITY: Family.RADIATION_SINK}
+_SINKS = {ActionKind.FILM: ActionKind.FILM_SINK, ActionKind.EMISSIVITY: ActionKind.RADIATION_SINK}
 
 
 def deck_thermal_model(structure: DeckModel) -> ThermalModel | None:
@@ -62,15 +62,15 @@ class DeckThermalLoads(ThermalLoads):
     def __init__(self, structure: DeckModel, mesh: Mesh, scheduled: ScheduledStep, temperatures: Floats) -> None:
         """`temperatures` are those as the step begins."""
         self._structure, self._mesh, self._scheduled, cells = structure, mesh, scheduled, structure.cells
-        keys = np.unique(scheduled.schedules[Family.HELD_TEMPERATURE].keys)
+        keys = np.unique(scheduled.schedules[ActionKind.HELD_TEMPERATURE].keys)
         self._given, self._held = (
-            scheduled.given(Family.HELD_TEMPERATURE, cells.spread(temperatures)[keys]),
+            scheduled.given(ActionKind.HELD_TEMPERATURE, cells.spread(temperatures)[keys]),
             cells.node_of[keys],
         )
         self.is_free = ~np.isin(np.arange(len(mesh.points)), self._held)
         self._courses = {family: scheduled.load(family) for family in (*HEAT_LOADS, *_SINKS.values())}
         self._patches = {family: list(self._patches_of(family, self._courses[family])) for family in HEAT_LOADS}
-        self.is_absolute = bool(self._patches[Family.EMISSIVITY])
+        self.is_absolute = bool(self._patches[ActionKind.EMISSIVITY])
         self.absolute_zero = self._constant("ABSOLUTEZERO") if self.is_absolute else 0.0
 
     def held(self, temperatures: Floats, time: float) -> Floats:
@@ -84,25 +84,25 @@ class DeckThermalLoads(ThermalLoads):
     def _constant(self, option: str) -> float:
         for card in (each for each in self._structure.deck.every("PHYSICALCONSTANTS") if option in each):
             return card.number(option)
-        raise self._scheduled.entry(Family.EMISSIVITY, self._courses[Family.EMISSIVITY].keys[0]).row.error(
+        raise self._scheduled.entry(ActionKind.EMISSIVITY, self._courses[ActionKind.EMISSIVITY].keys[0]).row.error(
             "radiation needs *PHYSICAL CONSTANTS, with ABSOLUTE ZERO and STEFAN BOLTZMANN. Add them."
         )
 
-    def _patches_of(self, family: Family, course: ValuesInTime) -> Iterator[tuple[Patch, Ints]]:
+    def _patches_of(self, family: ActionKind, course: ValuesInTime) -> Iterator[tuple[Patch, Ints]]:
         """With the place among the keys of each of their points."""
         structure, mesh, keys = self._structure, self._mesh, course.keys
-        if family is Family.POWER and len(keys):
+        if family is ActionKind.POWER and len(keys):
             nodes = structure.cells.node_of[keys]
             for key in keys[nodes < 0][:1]:
                 raise self._scheduled.entry(family, key).row.error("this node is in no element. Heat one that is.")
             yield Patch.at_nodes(mesh, np.bincount(nodes, minlength=len(mesh.points)).astype(float)), np.argsort(nodes)
-        elif family is Family.SOURCE:
+        elif family is ActionKind.SOURCE:
             ids = SLOTS * structure.cells.cell_of[keys]
             for section in structure.sections:
                 if len(places := np.flatnonzero(np.isin(ids, section.region.ids))):
                     patch = Patch.over(mesh, section.space, Place(mesh.dim, ids[places]))
                     yield patch, np.repeat(places, len(patch.weights) // len(places))
-        elif family is not Family.POWER:
+        elif family is not ActionKind.POWER:
             for faces in faces_of(structure, self._scheduled, family, keys):
                 patch = Patch.over(mesh, faces.space, faces.place)
                 yield patch, np.repeat(faces.places, len(patch.weights) // len(faces.places))
@@ -111,10 +111,10 @@ class DeckThermalLoads(ThermalLoads):
         for family, patches in self._patches.items():
             values, sinks = self._courses[family](time), self._courses[_SINKS.get(family, family)](time)
             for patch, places in patches:
-                if family is Family.EMISSIVITY:
+                if family is ActionKind.EMISSIVITY:
                     factors = self._constant("STEFANBOLTZMANN") * values[places]
                     yield Inflow(patch, partial(_radiating, factors, sinks[places], self.absolute_zero))
-                elif family is Family.FILM:
+                elif family is ActionKind.FILM:
                     yield Inflow(patch, partial(_convecting, values[places], sinks[places]))
                 else:
                     yield Inflow(patch, partial(_supplying, values[places]))

@@ -17,7 +17,7 @@ from ...terms.follower import FollowerPressure
 from ...terms.inertia import products_over
 from ...terms.loads import DeadLoad
 from ...terms.spin import Spin
-from ..reading.actions import DOFS, FORCES, BodyLoad, Family
+from ..reading.actions import DOFS, FORCES, ActionKind, BodyLoad
 from ..reading.cards import Row
 from .rigid_sets import RigidLoad
 from .schedules import ScheduledStep, ValuesInTime
@@ -34,7 +34,7 @@ class Faces:
     """Among the family's keys, in the order in which the mesh gives the pieces."""
 
 
-def faces_of(structure: DeckModel, scheduled: ScheduledStep, family: Family, keys: Ints) -> Iterator[Faces]:
+def faces_of(structure: DeckModel, scheduled: ScheduledStep, family: ActionKind, keys: Ints) -> Iterator[Faces]:
     if not len(keys):
         return
     mesh, ids = structure.mesh, structure.cells.face_ids(keys, scheduled.entry(family, keys[0]).row)
@@ -53,12 +53,12 @@ class DeckForces:
     is_imaginary: bool = False
 
     @cached_property
-    def courses(self) -> dict[Family, ValuesInTime]:
+    def courses(self) -> dict[ActionKind, ValuesInTime]:
         return {family: self.scheduled.load(family, self.is_imaginary) for family in FORCES}
 
     def check(self) -> None:
-        structure, keys = self.structure, self.courses[Family.FORCE].keys
-        constraints, values = structure.constraints, self.scheduled.schedules[Family.FORCE]
+        structure, keys = self.structure, self.courses[ActionKind.FORCE].keys
+        constraints, values = structure.constraints, self.scheduled.schedules[ActionKind.FORCE]
         is_idle = constraints.moves_nothing(keys) & ~np.isin(keys, constraints.outer)
         for key in np.intersect1d(keys[is_idle], values.keys[values.values != 0])[:1]:
             raise values.entry(key).row.error(
@@ -69,7 +69,7 @@ class DeckForces:
 
     def nodal(self, time: float) -> Floats:
         """On all of the deck's degrees of freedom."""
-        course, forces = self.courses[Family.FORCE], np.zeros(len(self.structure.cells.node_of) * DOFS)
+        course, forces = self.courses[ActionKind.FORCE], np.zeros(len(self.structure.cells.node_of) * DOFS)
         forces[course.keys] = course(time)
         return forces
 
@@ -81,14 +81,14 @@ class DeckForces:
             moving += [RigidLoad(body, values)] if values.any() else []
             nodal[body.ports] = 0
         dead = (structure.constraints.motions.T @ nodal).reshape(mesh.points.shape)
-        for value, (forces, spin) in zip(self.courses[Family.BODY](time), self._bodies, strict=True):
+        for value, (forces, spin) in zip(self.courses[ActionKind.BODY](time), self._bodies, strict=True):
             dead += value * forces
             moving += [spin.scaled(value)] if spin and value and is_large else []
         followers = self.pressures(time)
         return [DeadLoad(dead), *moving, *followers] if is_large else [DeadLoad(dead + self.at_rest(followers))]
 
     def pressures(self, time: float) -> list[FollowerPressure]:
-        values = self.courses[Family.PRESSURE](time)
+        values = self.courses[ActionKind.PRESSURE](time)
         return [
             FollowerPressure(self.model.mesh, each.space, each.place, _ByFace(values[each.places]))
             for each in self._faces
@@ -102,12 +102,17 @@ class DeckForces:
 
     @cached_property
     def _faces(self) -> list[Faces]:
-        return list(faces_of(self.structure, self.scheduled, Family.PRESSURE, self.courses[Family.PRESSURE].keys))
+        return list(
+            faces_of(self.structure, self.scheduled, ActionKind.PRESSURE, self.courses[ActionKind.PRESSURE].keys)
+        )
 
     @cached_property
     def _bodies(self) -> list[tuple[Floats, Spin | None]]:
         every = self.structure.deck.bodies
-        return [self._body(every[k], self.scheduled.entry(Family.BODY, k).row) for k in self.courses[Family.BODY].keys]
+        return [
+            self._body(every[k], self.scheduled.entry(ActionKind.BODY, k).row)
+            for k in self.courses[ActionKind.BODY].keys
+        ]
 
     def _body(self, load: BodyLoad, row: Row) -> tuple[Floats, Spin | None]:
         """Its forces at rest, and how they change as the model moves."""

@@ -12,7 +12,7 @@ from ...model.problem import Problem
 from ...model.procedures import Eigenproblem, Modal
 from ...model.requests import OutputRequest, Reduction
 from ...model.step import Step
-from ..reading.actions import FORCES, HEAT_LOADS, Family
+from ..reading.actions import FORCES, HEAT_LOADS, ActionKind
 from ..reading.steps import MODAL, DeckStep
 from .heat import deck_thermal_model
 from .procedures import deck_procedure, model_for
@@ -164,11 +164,11 @@ def _check_perturbation(loads: DeckLoads) -> None:
     if step.kind not in ("FREQUENCY", "BUCKLE", "STATIC", *MODAL):
         raise step.card.error(f"PERTURBATION is not supported with {step.procedure.title}. Take it out.")
     for entry in step.entries:
-        if step.kind in MODAL and entry.family in (Family.DISPLACEMENT, Family.TEMPERATURE):
+        if step.kind in MODAL and entry.family in (ActionKind.DISPLACEMENT, ActionKind.TEMPERATURE):
             raise entry.row.card.error(f"this is not supported in {step.procedure.title}. Use *DYNAMIC.")
-        if step.kind == "BUCKLE" and entry.family is Family.TEMPERATURE:
+        if step.kind == "BUCKLE" and entry.family is ActionKind.TEMPERATURE:
             raise entry.row.card.error("buckling by temperature is not supported. Heat the model in an earlier step.")
-        if step.kind == "STATIC" and entry.family is Family.TEMPERATURE:
+        if step.kind == "STATIC" and entry.family is ActionKind.TEMPERATURE:
             raise entry.row.card.error("a temperature in a PERTURBATION step is not supported. Use a plain step.")
     if step.kind in MODAL and (model.contacts or model.is_plastic):
         raise step.procedure.error("contact and plasticity are not supported in a sum of modes. Use *DYNAMIC.")
@@ -181,12 +181,12 @@ def _check_entries(structure: DeckModel, step: DeckStep) -> None:
         is_idle = (
             not step.is_mechanical if entry.family in FORCES else entry.family in HEAT_LOADS and not step.is_thermal
         )
-        if is_idle or (entry.family is Family.TEMPERATURE and step.is_thermal):
+        if is_idle or (entry.family is ActionKind.TEMPERATURE and step.is_thermal):
             card = entry.row.card
             structure.monitor.warn(
                 f"{card.file}, line {card.line}: {card.title} has no effect in {step.procedure.title}."
             )
-        is_summed = entry.family in (Family.FORCE, Family.POWER) and not structure.deck.is_abaqus
+        is_summed = entry.family in (ActionKind.FORCE, ActionKind.POWER) and not structure.deck.is_abaqus
         if is_summed and (name := entry.row.word(0)) in structure.deck.geometry.nodes.repeating:
             structure.monitor.warn(
                 f"{entry.row.file}, line {entry.row.line}: the set {name} lists some nodes twice. "

@@ -7,22 +7,21 @@ from functools import reduce
 import numpy as np
 
 from ...arrays import Floats, Ints, in_3d
-from ...geometry.request import Geometry
 from ...mesh.mesh import SLOTS, Place
 from ...mesh.subdivide import Subdivision
 from ...monitor import Monitor
-from ..reading.actions import DOFS, Entry, Family
-from ..reading.geometry import FACES, Group
+from ..reading.actions import DOFS, ActionKind, Entry
+from ..reading.geometry import FACES, DeckGeometry, Group
 from ..reading.steps import MODAL
 from .cells import Cells
 from .schedules import Values
 from .structure import DeckModel
 
-_ON_NODES = {Family.DISPLACEMENT: DOFS, Family.HELD_TEMPERATURE: 1, Family.TEMPERATURE: 1}
+_ON_NODES = {ActionKind.DISPLACEMENT: DOFS, ActionKind.HELD_TEMPERATURE: 1, ActionKind.TEMPERATURE: 1}
 """With the count of keys at each node."""
 _INSTEAD = {
-    Family.FORCE: "Use *DSLOAD, or load the reference node of a *COUPLING",
-    Family.POWER: "Use *DFLUX",
+    ActionKind.FORCE: "Use *DSLOAD, or load the reference node of a *COUPLING",
+    ActionKind.POWER: "Use *DFLUX",
 }
 
 
@@ -34,8 +33,8 @@ def refuse_unrefinable(structure: DeckModel) -> None:
         if step.kind in MODAL or (step.kind == "STATIC" and step.is_perturbation):
             raise step.procedure.error("this kind of step has no error estimate. Take it out, " + anew)
         for entry in (each for each in step.entries if each.family in _INSTEAD):
-            nodes = cells.node_of[entry.keys // (DOFS if entry.family is Family.FORCE else 1)]
-            if ((nodes >= 0) & ~(np.isin(nodes, rigid) & (entry.family is Family.FORCE))).any():
+            nodes = cells.node_of[entry.keys // (DOFS if entry.family is ActionKind.FORCE else 1)]
+            if ((nodes >= 0) & ~(np.isin(nodes, rigid) & (entry.family is ActionKind.FORCE))).any():
                 raise entry.row.card.error(
                     "a load on the nodes of elements cannot follow a finer mesh, where it would be a row of point "
                     f"loads. {_INSTEAD[entry.family]}; {anew}"
@@ -93,7 +92,7 @@ class _Refinement:
         self._groups = [
             Group(group.type, group.card, block.cells, self._node_rows[block.nodes]) for group, block in pairs
         ]
-        geometry = Geometry(
+        geometry = DeckGeometry(
             np.vstack([old.points, in_3d(mesh.points[len(coarse.node_rows) :])]),
             old.nodes.renumbered(np.concatenate([old.nodes.keys, old.nodes.keys[-1] + 1 + added]), self.nodes),
             old.elements.renumbered(1 + np.arange(mesh.cell_count), self.elements),
@@ -124,13 +123,13 @@ class _Refinement:
             values = np.broadcast_to(entry.value, entry.keys.shape)
             if entry.family in _ON_NODES:
                 alike.setdefault((entry.family, entry.row.card.keyword, entry.amplitude), []).append(entry)
-            elif entry.family is Family.SOURCE:
+            elif entry.family is ActionKind.SOURCE:
                 cells, table = self.elements(entry.keys), np.zeros(len(self._coarse.cell_of))
                 np.add.at(table, entry.keys, values)
                 entry = replace(
                     entry, keys=cells, value=table[self._coarse.element_rows[self._parents[cells]]], origin=None
                 )
-            elif entry.family not in (Family.FORCE, Family.POWER, Family.BODY):
+            elif entry.family not in (ActionKind.FORCE, ActionKind.POWER, ActionKind.BODY):
                 keys, sources = self._faces(entry.keys)
                 entry = replace(entry, keys=keys, value=values[sources], origin=None)
             found.append(entry)

@@ -6,27 +6,27 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...arrays import Floats, Ints, Mask
-from ..reading.actions import ADDING, FORCES, Entry, Family
+from ..reading.actions import ADDING, FORCES, ActionKind, Entry
 from ..reading.amplitudes import Amplitude
 from ..reading.deck import Deck
 from ..reading.steps import MODAL, DeckStep
 
 _RENEWED_BY = {
-    Family.DISPLACEMENT: {"BOUNDARY"},
-    Family.HELD_TEMPERATURE: {"BOUNDARY"},
-    Family.TEMPERATURE: {"TEMPERATURE"},
-    Family.FORCE: {"CLOAD"},
-    Family.PRESSURE: {"DLOAD", "DSLOAD"},
-    Family.BODY: {"DLOAD"},
-    Family.POWER: {"CFLUX"},
-    Family.FLUX: {"DFLUX", "DSFLUX"},
-    Family.SOURCE: {"DFLUX"},
-    Family.FILM: {"FILM", "SFILM"},
-    Family.FILM_SINK: {"FILM", "SFILM"},
-    Family.EMISSIVITY: {"RADIATE", "SRADIATE"},
-    Family.RADIATION_SINK: {"RADIATE", "SRADIATE"},
+    ActionKind.DISPLACEMENT: {"BOUNDARY"},
+    ActionKind.HELD_TEMPERATURE: {"BOUNDARY"},
+    ActionKind.TEMPERATURE: {"TEMPERATURE"},
+    ActionKind.FORCE: {"CLOAD"},
+    ActionKind.PRESSURE: {"DLOAD", "DSLOAD"},
+    ActionKind.BODY: {"DLOAD"},
+    ActionKind.POWER: {"CFLUX"},
+    ActionKind.FLUX: {"DFLUX", "DSFLUX"},
+    ActionKind.SOURCE: {"DFLUX"},
+    ActionKind.FILM: {"FILM", "SFILM"},
+    ActionKind.FILM_SINK: {"FILM", "SFILM"},
+    ActionKind.EMISSIVITY: {"RADIATE", "SRADIATE"},
+    ActionKind.RADIATION_SINK: {"RADIATE", "SRADIATE"},
 }
-_SUDDEN = (Family.FILM_SINK, Family.RADIATION_SINK, Family.EMISSIVITY)
+_SUDDEN = (ActionKind.FILM_SINK, ActionKind.RADIATION_SINK, ActionKind.EMISSIVITY)
 """The first value of these does not grow from zero."""
 _NONE = np.zeros(0, np.int64)
 
@@ -105,11 +105,11 @@ class ScheduledStep:
     step: DeckStep
     start: float
     """The total time as it begins."""
-    schedules: Mapping[Family, Values]
-    earlier: Mapping[Family, Values]
+    schedules: Mapping[ActionKind, Values]
+    earlier: Mapping[ActionKind, Values]
     """As the last step left them."""
 
-    def load(self, family: Family, is_imaginary: bool = False) -> ValuesInTime:
+    def load(self, family: ActionKind, is_imaginary: bool = False) -> ValuesInTime:
         """A load that is taken away fades as one that is set to zero."""
         own, old = self.schedules[family], self.earlier[family]
         own = own[np.array([each.is_imaginary == is_imaginary for each in own.entries], bool)[own.sources]]
@@ -122,19 +122,19 @@ class ScheduledStep:
             before[~np.isin(keys, old.keys)] = np.nan
         return ValuesInTime(own, self, keys, before)
 
-    def given(self, family: Family, present: Floats) -> ValuesInTime:
+    def given(self, family: ActionKind, present: Floats) -> ValuesInTime:
         """Displacements or temperatures, which start from the `present` values of their sorted keys."""
         own = self.schedules[family]
         keys = np.unique(own.keys)
         return ValuesInTime(own, self, keys, present)
 
-    def entry(self, family: Family, key: int) -> Entry:
+    def entry(self, family: ActionKind, key: int) -> Entry:
         return (self.schedules if key in self.schedules[family].keys else self.earlier)[family].entry(key)
 
 
 def scheduled_steps(deck: Deck) -> list[ScheduledStep]:
     steps, clock = list[ScheduledStep](), 0.0
-    lasting = {family: Values.of([e for e in deck.supports if e.family is family], False) for family in Family}
+    lasting = {family: Values.of([e for e in deck.supports if e.family is family], False) for family in ActionKind}
     for step in deck.steps:
         earlier = dict(lasting)
         clock = step.procedure.number("TOTALTIMEATSTART", clock - step.timing.period * ("TIMERESET" in step.procedure))
@@ -143,18 +143,18 @@ def scheduled_steps(deck: Deck) -> list[ScheduledStep]:
             if step.kind in MODAL and steps and steps[-1].step.kind == step.kind and not deck.is_abaqus:
                 last = steps[-1]
                 earlier |= {each: last.schedules[each].frozen(last.step.timing.period, last.start) for each in FORCES}
-        schedules = {family: _updated(earlier[family], step, family, deck.is_abaqus) for family in Family}
+        schedules = {family: _updated(earlier[family], step, family, deck.is_abaqus) for family in ActionKind}
         steps.append(ScheduledStep(step, clock, schedules, earlier))
         left = {family: each.frozen(step.timing.period, clock) for family, each in schedules.items()}
         if not step.is_perturbation or (step.kind == "BUCKLE" and not deck.is_abaqus):
             lasting = left
         elif not deck.is_abaqus:
-            lasting = lasting | {Family.DISPLACEMENT: left[Family.DISPLACEMENT]}
+            lasting = lasting | {ActionKind.DISPLACEMENT: left[ActionKind.DISPLACEMENT]}
         clock += step.timing.period * (not step.is_perturbation or step.kind in ("STATIC", "MODALDYNAMIC"))
     return steps
 
 
-def _updated(before: Values, step: DeckStep, family: Family, is_abaqus: bool) -> Values:
+def _updated(before: Values, step: DeckStep, family: ActionKind, is_abaqus: bool) -> Values:
     own = Values.of([each for each in step.entries if each.family is family], family in ADDING)
     renewed = step.renewed & _RENEWED_BY[family]
     is_kept = [e.row.card.keyword not in renewed if is_abaqus else not renewed for e in before.entries]

@@ -19,7 +19,7 @@ from ...model.step import BoundaryCondition, Role, StepLoads
 from ...model.thermal import ThermalLoads, ThermalModel, ThermalState
 from ...terms.loads import DeadLoad
 from ...terms.multi_point import MultiPointConstraint, Offsets
-from ..reading.actions import DOFS, FORCES, Family
+from ..reading.actions import DOFS, FORCES, ActionKind
 from .heat import DeckThermalLoads
 from .loading import DeckForces, faces_of
 from .schedules import ScheduledStep
@@ -29,7 +29,7 @@ from .supports import DeckSupports
 
 OUTER = "held degrees of freedom of no cell"
 """The condition that holds their values."""
-_HEATING = {Family.FLUX: "*DFLUX", Family.FILM: "*FILM", Family.EMISSIVITY: "*RADIATE"}
+_HEATING = {ActionKind.FLUX: "*DFLUX", ActionKind.FILM: "*FILM", ActionKind.EMISSIVITY: "*RADIATE"}
 
 
 class DeckLoads(StepLoads):
@@ -67,7 +67,7 @@ class DeckLoads(StepLoads):
                 present[body.ports] = whole[body.roles]
         given, released = present[self.supports.keys], 0 * structure.reactions
         if self.step.is_ramped and structure.reactions.any():
-            constraints = self.supports.constraints(self.scheduled.given(Family.DISPLACEMENT, given)(0.0))
+            constraints = self.supports.constraints(self.scheduled.given(ActionKind.DISPLACEMENT, given)(0.0))
             kinematics = PrescribedMotion(
                 model.dofs, constraints, state.solution, structure.motions, model.is_large_strain
             )
@@ -76,7 +76,7 @@ class DeckLoads(StepLoads):
 
     def mechanical(self, time: float | None, start: dict[str, Floats]) -> IncrementLoads:
         assert time is not None
-        given = self.scheduled.given(Family.DISPLACEMENT, start["given"])(time)
+        given = self.scheduled.given(ActionKind.DISPLACEMENT, start["given"])(time)
         outer, loads = self.supports.outer(given), [*self.loading.at(time), *self._strains.prestrains]
         for equations in self.loading.model.of_kind(MultiPointConstraint):
             loads.append(Offsets(equations.name, -(self.structure.constraints.pulls @ outer)))
@@ -91,8 +91,8 @@ class DeckLoads(StepLoads):
     def temperatures(self, time: float, start: dict[str, Floats]) -> Floats:
         """After OP=NEW, other nodes go back to their initial temperature."""
         step, cells, now = self.step, self.structure.cells, start["temperatures"]
-        keys = np.unique(self.scheduled.schedules[Family.TEMPERATURE].keys)
-        given = self.scheduled.given(Family.TEMPERATURE, cells.spread(now)[keys])(time)
+        keys = np.unique(self.scheduled.schedules[ActionKind.TEMPERATURE].keys)
+        given = self.scheduled.given(ActionKind.TEMPERATURE, cells.spread(now)[keys])(time)
         if "TEMPERATURE" in step.renewed:
             now = now + (time / step.timing.period if step.is_ramped else 1) * (
                 self.structure.initial_temperatures - now
@@ -111,8 +111,10 @@ class DeckLoads(StepLoads):
     @property
     def own_displacements(self) -> Floats:
         """Those that the step itself gives, with zeros for the other supports."""
-        step, schedule, keys = self.step, self.scheduled.schedules[Family.DISPLACEMENT], self.supports.keys
-        own = [each.keys for each in step.entries if each.family is Family.DISPLACEMENT and step.kind != "FREQUENCY"]
+        step, schedule, keys = self.step, self.scheduled.schedules[ActionKind.DISPLACEMENT], self.supports.keys
+        own = [
+            each.keys for each in step.entries if each.family is ActionKind.DISPLACEMENT and step.kind != "FREQUENCY"
+        ]
         is_own, values = np.isin(schedule.keys, np.concatenate([[], *own])), np.zeros(len(keys))
         values[np.searchsorted(keys, schedule.keys[is_own])] = np.nan_to_num(schedule.values[is_own])
         return values
@@ -126,7 +128,7 @@ class DeckLoads(StepLoads):
 
     def marks(self) -> list[Mark]:
         mesh, marks = self.structure.mesh, []
-        nodes = np.union1d(self._held_nodes(Family.DISPLACEMENT), self._held_nodes(Family.HELD_TEMPERATURE))
+        nodes = np.union1d(self._held_nodes(ActionKind.DISPLACEMENT), self._held_nodes(ActionKind.HELD_TEMPERATURE))
         if len(nodes):
             place = self._covered(nodes)
             points = in_3d(mesh.points[nodes[:0] if place.dim else nodes[:: 1 + len(nodes) // 200]])
@@ -147,7 +149,7 @@ class DeckLoads(StepLoads):
         held: dict[Role, Ints] = {
             "bond": np.flatnonzero(counts == mesh.dim),
             "slide": np.flatnonzero(counts),
-            "temperature": self._held_nodes(Family.HELD_TEMPERATURE),
+            "temperature": self._held_nodes(ActionKind.HELD_TEMPERATURE),
         }
         for role, own in held.items():
             if len(own) and not (role == "slide" and len(own) == len(held["bond"])):
@@ -174,9 +176,9 @@ class DeckLoads(StepLoads):
                 found[name] = Place(self.structure.mesh.dim - 1, np.concatenate(ids))
         return found
 
-    def _held_nodes(self, family: Family) -> Ints:
+    def _held_nodes(self, family: ActionKind) -> Ints:
         """None in a step that does not solve for what the family holds."""
-        is_mechanical, keys = family is Family.DISPLACEMENT, self.scheduled.schedules[family].keys
+        is_mechanical, keys = family is ActionKind.DISPLACEMENT, self.scheduled.schedules[family].keys
         if not (self.step.is_mechanical if is_mechanical else self.step.is_thermal):
             return keys[:0]
         nodes = np.unique(self.structure.cells.node_of[keys // DOFS if is_mechanical else keys])

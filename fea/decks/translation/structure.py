@@ -18,7 +18,7 @@ from ...model.model import Model
 from ...monitor import Monitor
 from ...terms.inertia import Inertia
 from ...terms.multi_point import MultiPointConstraint
-from ..reading.actions import DOFS, Family
+from ..reading.actions import DOFS, ActionKind
 from ..reading.blocks import columns_of
 from ..reading.deck import Deck
 from .adjusting import adjusted
@@ -64,7 +64,7 @@ class DeckModel:
 
     @cached_property
     def constraints(self) -> DeckDofs:
-        held = np.concatenate([scheduled.schedules[Family.DISPLACEMENT].keys for scheduled in self.steps])
+        held = np.concatenate([scheduled.schedules[ActionKind.DISPLACEMENT].keys for scheduled in self.steps])
         return deck_dofs(self.deck, self.cells, self.space, self.axes, self.bodies, held)
 
     @cached_property
@@ -151,7 +151,7 @@ class DeckModel:
 
     @property
     def _grounded(self) -> Ints:
-        every = [scheduled.schedules[Family.DISPLACEMENT] for scheduled in self.steps]
+        every = [scheduled.schedules[ActionKind.DISPLACEMENT] for scheduled in self.steps]
         keys, counts = np.unique(np.concatenate([each.keys[each.values == 0] for each in every]), return_counts=True)
         return np.asarray(keys[counts == len(every)])
 

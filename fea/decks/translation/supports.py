@@ -9,7 +9,7 @@ from ...dofs.constraints import Constraints
 from ...dofs.rigid_body import RigidBody
 from ...dofs.supports import PrescribedDisplacement, RigidFace, rigid_body
 from ...mesh.space import MOTIONS
-from ..reading.actions import DOFS, Family
+from ..reading.actions import DOFS, ActionKind
 from .rigid_sets import RigidSet
 from .schedules import ScheduledStep
 from .structure import DeckModel
@@ -24,7 +24,7 @@ class DeckSupports:
 
     @classmethod
     def of(cls, structure: DeckModel, scheduled: ScheduledStep) -> "DeckSupports":
-        schedule, constraints = scheduled.schedules[Family.DISPLACEMENT], structure.constraints
+        schedule, constraints = scheduled.schedules[ActionKind.DISPLACEMENT], structure.constraints
         labels = structure.deck.geometry.nodes.labels
         for key in np.setdiff1d(constraints.outer, schedule.keys)[:1]:
             raise scheduled.step.card.error(

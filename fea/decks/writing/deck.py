@@ -10,7 +10,7 @@ from ...mesh.mesh import Mesh
 from ...mesh.space import Space
 from ...monitor import Monitor
 from ...terms.heat.exchange import STEFAN_BOLTZMANN
-from .geometry import Sheet, with_deck_cells
+from .geometry import DeckNames, with_deck_cells
 from .joints import joint_cards
 from .lines import FLUX, MM, UnwritableError, numbers
 from .materials import material_cards
@@ -20,7 +20,7 @@ from .translated import Translated
 
 def mesh_deck(mesh: Mesh, space: Space | None = None) -> str:
     """With its names, and nothing to solve."""
-    sheet = Sheet(with_deck_cells(mesh), space or Space("3d" if mesh.dim == 3 else "plane_stress"))
+    sheet = DeckNames(with_deck_cells(mesh), space or Space("3d" if mesh.dim == 3 else "plane_stress"))
     sheet.add_mesh(np.zeros(mesh.cell_count, int))
     return "\n".join([*sheet.cards, ""])
 
@@ -64,7 +64,7 @@ def _cards(translated: Translated, warnings: list[str]) -> Iterator[str]:
         raise UnwritableError(group, f"these {group}")
     if tables.forms:
         raise UnwritableError(f"forms.{next(iter(tables.forms))}", "a weak form")
-    sheet, cards = Sheet(model.mesh, case.space), list[str]()
+    sheet, cards = DeckNames(model.mesh, case.space), list[str]()
     sheet.add_mesh(np.array([each.is_mixed for each in model.materials.values()], int)[model.cell_materials])
     for wish, material in model.materials.items():
         cells, name = sheet.elements(wish, material.region), sheet.name(f"{wish}_material")

@@ -37,7 +37,7 @@ def type_name(kind: CellKind, space: Space, is_mixed: bool) -> str:
 
 
 @dataclass
-class Sheet:
+class DeckNames:
     """The part of a deck above its steps. A set is defined when it is first asked for."""
 
     mesh: Mesh

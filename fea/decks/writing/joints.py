@@ -7,7 +7,7 @@ import numpy as np
 from ...terms.contact.contact import Contact
 from ...terms.contact.mortar import Face
 from ...terms.contact.tie import Tie
-from .geometry import Sheet
+from .geometry import DeckNames
 from .lines import MM, MPA, UnwritableError, numbers
 from .translated import Translated
 
@@ -15,7 +15,7 @@ _PENALTY = 100
 """CalculiX's contact is a spring. This makes it a hundred times as stiff as a layer of the finest cells."""
 
 
-def joint_cards(translated: Translated, sheet: Sheet) -> Iterator[str]:
+def joint_cards(translated: Translated, sheet: DeckNames) -> Iterator[str]:
     tables = translated.case.tables
     for key, joint in translated.model.joints.items():
         group, _, wish = key.partition(".")
@@ -24,6 +24,7 @@ def joint_cards(translated: Translated, sheet: Sheet) -> Iterator[str]:
             table.passing or (group == "contacts" and tables.contacts[wish].gap_conductance)
         ):
             raise UnwritableError(key, "the conductance of a joint")
+        assert isinstance(joint, Tie | Contact)
         master = joint.master if isinstance(joint, Tie) else joint.opponent
         if not isinstance(master, Face):
             raise UnwritableError(f"{key}.rigid", "a rigid shape")
@@ -47,7 +48,7 @@ def _contact(key: str, contact: Contact, name: str, pair: str) -> Iterator[str]:
         yield from ("*FRICTION", numbers([contact.friction, slope / 10]))
     yield from (f"*CONTACT PAIR, INTERACTION={name}, TYPE=SURFACE TO SURFACE", pair)
     if interference := float(np.max(contact.interference)):
-        pairing = contact.at_rest().pairing
+        pairing = contact.initial.pairing
         plain = (pairing.mortar.gaps / pairing.areas)[pairing.is_paired]
         if not len(plain) or np.ptp(plain) > 0.05 * abs(interference):
             raise UnwritableError(f"{key}.interference", "an interference between faces that do not coincide")

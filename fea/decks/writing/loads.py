@@ -17,14 +17,14 @@ from ...monitor import Monitor
 from ...terms.follower import FollowerCouple
 from ...units.curves import Curve
 from ...units.expressions import Schedule, varies_in_space
-from .geometry import Sheet
+from .geometry import DeckNames
 from .lines import FLUX, MPA, NUMBER, POWER, SOURCE, UnwritableError, table
 from .supports import held
 from .timing import Timing, option
 from .translated import Translated
 
 
-def force_cards(translated: Translated, loads: CaseLoads, sheet: Sheet, names: Collection[str]) -> Iterator[str]:
+def force_cards(translated: Translated, loads: CaseLoads, sheet: DeckNames, names: Collection[str]) -> Iterator[str]:
     model, timing = translated.model, Timing(loads, sheet)
     for name in (name for name in loads.loads if name in names):
         (key, load), (place, _, terms) = loads.step.loads[name], loads.loads[name]
@@ -64,7 +64,7 @@ def _at_nodes(mesh: Mesh, nodes: Ints, value: Schedule) -> Callable[[float], Flo
     return lambda time: value.at(time)(mesh.points[nodes])
 
 
-def heat_cards(translated: Translated, loads: CaseLoads, sheet: Sheet) -> Iterator[str]:
+def heat_cards(translated: Translated, loads: CaseLoads, sheet: DeckNames) -> Iterator[str]:
     mesh, timing = translated.model.mesh, Timing(loads, sheet)
     for name, (key, support) in loads.step.supports.items():
         if value := support.temperature:

@@ -7,7 +7,7 @@ import numpy as np
 from ...case.translation.procedures import initial_velocity
 from ...case.translation.step_loads import CaseLoads
 from ...mesh.selectors import select_nodes
-from .geometry import Sheet
+from .geometry import DeckNames
 from .lines import MM, NUMBER, UnwritableError, numbers, table
 from .loads import force_cards, heat_cards
 from .supports import Supports
@@ -19,7 +19,7 @@ _PRINTED = {"displacement": "U", "reaction": "RF", "temperature": "NT", "heat_fl
 
 
 class Steps:
-    def __init__(self, translated: Translated, sheet: Sheet, warn: Callable[[str], None]) -> None:
+    def __init__(self, translated: Translated, sheet: DeckNames, warn: Callable[[str], None]) -> None:
         self._translated, self._sheet, self._warn, self._supports = translated, sheet, warn, Supports(translated, sheet)
         self._used = dict[str, None]()
         """The keywords that have loaded or held the model so far."""

@@ -12,13 +12,13 @@ from ...case.translation.supports import supports_of
 from ...dofs.rigid_body import RigidBody
 from ...dofs.supports import PrescribedDisplacement, RigidFace, rigid_body
 from ...mesh.space import MOTIONS
-from .geometry import Sheet
+from .geometry import DeckNames
 from .lines import MM, NUMBER, UnwritableError, table, wrapped
 from .timing import Timing, option
 from .translated import Translated
 
 
-def held(sheet: Sheet, wish: str, nodes: Ints, dof: int, values: Floats, amplitude: str) -> Iterator[str]:
+def held(sheet: DeckNames, wish: str, nodes: Ints, dof: int, values: Floats, amplitude: str) -> Iterator[str]:
     if not len(nodes):
         return
     yield "*BOUNDARY" + option("AMPLITUDE", amplitude)
@@ -31,7 +31,7 @@ def held(sheet: Sheet, wish: str, nodes: Ints, dof: int, values: Floats, amplitu
 class Supports:
     """A deck's rigid bodies and equations last through all its steps, so those of the case must too."""
 
-    def __init__(self, translated: Translated, sheet: Sheet) -> None:
+    def __init__(self, translated: Translated, sheet: DeckNames) -> None:
         self._model, self._sheet = translated.model, sheet
         self._lasting: set[bytes] | None = None
         self._ports: dict[bytes, tuple[int, int]] = {}

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...case.translation.step_loads import CaseLoads
-from .geometry import Sheet
+from .geometry import DeckNames
 from .lines import UnwritableError, numbers
 
 INCREMENTS = 200
@@ -18,7 +18,7 @@ _MOST_TIMES = 2000
 @dataclass(frozen=True)
 class Timing:
     loads: CaseLoads
-    sheet: Sheet
+    sheet: DeckNames
 
     @property
     def increment(self) -> float:

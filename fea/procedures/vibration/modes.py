@@ -64,7 +64,7 @@ def _lowest(linear: LinearisedSystem, stiffness: Sparse, count: int) -> tuple[Fl
     mass, circuit, split = linear.pencil.matrices[1], linear.model.circuit, linear.system.split
     if not split:
         raise InputError("the supports hold every node, so nothing can vibrate. Hold fewer, or refine the mesh.")
-    feeds = np.zeros((0, 0))
+    feeds: Floats = np.zeros((0, 0))
     if circuit:
         feeds = circuit.feeds[:, ~np.isin(linear.model.dofs.indices(CHANNEL_VOLUME), linear.held)]
     loops = feeds.shape[1] - int(np.linalg.matrix_rank(feeds)) if feeds.size else 0  # round which fluid flows freely

@@ -22,7 +22,7 @@ from ...dofs.field import DISPLACEMENT
 from .active_set import ActiveSet, ContactCondition, Pairing, SlipHistory, Status
 from .joint import GIVE, Joint
 from .mortar import Face, Mortar, along, meet_face, meet_shape
-from .obstacles import Pose, Shape
+from .obstacles import Pose, RigidShape
 from .overlaps import tangent_frames
 
 _LEAST_COVER = 1e-3
@@ -35,7 +35,7 @@ _SLIDE, _MOVE = 0.05, 1e-3
 
 @dataclass(frozen=True, eq=False)
 class Contact(Joint):
-    opponent: Face | Shape
+    opponent: Face | RigidShape
     friction: float = 0.0
     interference: Floats | float = 0.0
     is_large_strain: bool = False
@@ -93,7 +93,8 @@ class Contact(Joint):
 
     def update_active_set(self, state: State, settled: int) -> ActiveSet:
         """Pair the faces if they have moved, and sort the nodes."""
-        old, condition = state.active_sets[self.name], state.conditions[self.name]
+        old: ActiveSet = state.active_sets[self.name]
+        condition = state.conditions[self.name]
         displacements, pairing, poses = state[DISPLACEMENT], old.pairing, (self._history(state).pose, condition.pose)
         # Pairing afresh can itself keep an iteration from settling, so a slow one is paired less often.
         if poses != pairing.poses or self._has_moved(displacements, pairing, 3.0 ** min(max(settled - 3, 0), 4)):

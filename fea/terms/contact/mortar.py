@@ -11,7 +11,7 @@ from ...arrays import Floats, Ints, Sparse
 from ...mesh.measure import area_vectors, edge_lengths, nodal_weights
 from ...mesh.mesh import Block, Mesh, Place
 from ...mesh.space import Space
-from .obstacles import Pose, Shape
+from .obstacles import Pose, RigidShape
 from .overlaps import overlaps
 
 
@@ -164,7 +164,7 @@ def meet_face(
 
 
 def meet_shape(
-    slave: Face, shape: Shape, poses: tuple[Pose, Pose], space: Space, moved: Floats, measured: Floats
+    slave: Face, shape: RigidShape, poses: tuple[Pose, Pose], space: Space, moved: Floats, measured: Floats
 ) -> Iterator[Meeting]:
     """`poses` are those of the shape at the start of the increment and now."""
     before, now = poses

@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...mesh.space import rotated
 
 
-class Shape(Protocol):
+class RigidShape(Protocol):
     def distance(self, points: Floats) -> tuple[Floats, Floats, Mask]:
         """For each point: how far outside it is, the outward normal there, and whether the shape reaches that far."""
 
@@ -47,13 +47,13 @@ class Round:
 
 
 @dataclass(frozen=True, eq=False)
-class Outline:
+class Polyline:
     """A plane polyline with rounded corners. The shape lies to its right."""
 
     points: Floats
     fillet: float
 
-    def facing(self, points: Floats) -> "Outline":
+    def facing(self, points: Floats) -> "Polyline":
         """Turned so that most of these points are outside it."""
         distances, _, reaches = self.distance(points)
         is_inside = np.sign(distances[reaches] if reaches.any() else distances).sum() < 0
