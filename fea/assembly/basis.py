@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from skfem import BilinearForm, DiscreteField
-from skfem.assembly import AbstractBasis
+from skfem.assembly.basis import AbstractBasis
 
 from .. import backend
 from ..arrays import Floats, Ints, Sparse

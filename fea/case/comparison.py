@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Comparison:
-    """One row. A function in the entry-point group `fea.formulas` gives them from a case, its problem and the outcome."""
+    """One row. A function in the entry-point group `fea.formulas` gives them from the case, problem and outcome."""
 
     label: str
     unit: str

@@ -109,7 +109,8 @@ def check_axes(case: "Case") -> None:
             tangent = Anisotropic.of(table.anisotropic.matrix, axes).tangent
             if np.abs(tangent[np.ix_([0, 1, 4, 8], [2, 5])]).max() > 1e-6 * np.abs(tangent).max():
                 raise InputError(
-                    'a strain in the section gives this law a shear across it, which 2D cannot follow. Use space = "3d".',
+                    "a strain in the section gives this law a shear across it, which 2D cannot follow. "
+                    'Use space = "3d".',
                     f"materials.{name}.anisotropic",
                 )
 

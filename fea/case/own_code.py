@@ -133,7 +133,8 @@ def _variables(model: StressLaw) -> tuple[StateVariable, ...]:
     for each in variables:
         if not (isinstance(each.name, str) and each.name.isidentifier() and 1 <= each.size <= _LARGEST_VARIABLE):
             raise InputError(
-                f"its state has {each.name!r}. A name has letters, digits and _, and a shape 1 to {_LARGEST_VARIABLE} entries.",
+                f"its state has {each.name!r}. A name has letters, digits and _, "
+                f"and a shape 1 to {_LARGEST_VARIABLE} entries.",
                 "model",
             )
     if model.state_size or (model.plastic and variables[0].shape):

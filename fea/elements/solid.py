@@ -170,7 +170,8 @@ class Solid(Term):
                 cells = np.concatenate([chunk.block.cells[labels[each[:, 0]] == label] for chunk, (_, each) in pairs])
                 raise InputError(
                     f"the incompressible region {describe(self.mesh, cells)} is confined on every side, so its "
-                    "pressure has no single value. Free a face, or give it a bulk modulus or a Poisson's ratio under 0.5."
+                    "pressure has no single value. "
+                    "Free a face, or give it a bulk modulus or a Poisson's ratio under 0.5."
                 )
 
     def evaluate(self, state: State, with_tangent: bool = False) -> Iterator[Points]:

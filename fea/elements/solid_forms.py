@@ -92,7 +92,7 @@ def add_by_forms(
         return
     assert response.volumetric_strain is not None and response.volumetric_slope is not None
     own = BatchBasis.scalar(chunk.pressures, chunk.pressure_shapes, weights, len(state[pressure]))
-    constants = {"compliance": compliance, "projection": projection, "weights": weights}
+    constants: dict[str, Any] = {"compliance": compliance, "projection": projection, "weights": weights}
     assembler.internal[pressure] += volume_constraint.assemble(
         own, p=state[pressure], volumetric_strain=spread(response.volumetric_strain), **constants
     )

@@ -11,7 +11,7 @@ _VOIGT = [0, 3, 4, 3, 1, 5, 4, 5, 2]
 
 
 def orthotropic(young: Floats, poisson: Floats, shear: Floats) -> Floats:
-    """The stiffness (6, 6) from E1, E2, E3; ν12, ν13, ν23; and G12, G13, G23. νij is −εj / εi under a stress along i."""
+    """The stiffness from E1, E2, E3; ν12, ν13, ν23; and G12, G13, G23. νij is −εj / εi under a stress along i."""
     compliance, (rows, columns) = np.diag(1 / young), np.triu_indices(3, 1)
     compliance[rows, columns] = compliance[columns, rows] = -poisson / young[rows]
     stiffness = np.diag([0, 0, 0, *shear])

@@ -6,8 +6,10 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..errors import InputError, in_mm
+from .measure import nodal_weights
 from .mesh import Block, Mesh
-from .selectors import Point, Where
+from .selectors import Point, Where, select
+from .space import Space
 
 _SLACK = 0.02
 """How far outside a cell, as a share of its size, a point may lie: a mesh only approximates a curved face."""
@@ -74,3 +76,14 @@ def spots_at(mesh: Mesh, where: Where) -> list[PointInCell]:
         return []
     locator = Locator(mesh)
     return [locator.find(np.array(each.position))[0] for each in points]
+
+
+def shares_of(mesh: Mesh, space: Space, where: Where) -> Floats:
+    """The weight of each node in a mean over the place."""
+    shares: Floats = np.zeros(len(mesh.points))
+    spots = spots_at(mesh, where)
+    for spot in spots:
+        shares[spot.nodes] += spot.shapes
+    if not spots:
+        shares = nodal_weights(mesh, select(mesh, where, surface=True), space)
+    return np.asarray(shares / shares.sum())

@@ -8,10 +8,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Mask
 from ..errors import InputError, in_mm, suggest
-from .locate import spots_at
-from .measure import nodal_weights
 from .mesh import Mesh, Place
-from .space import Space
 
 EVERYTHING = "all"
 TOLERANCE = 1e-6
@@ -139,14 +136,3 @@ def _refuse_cut(mesh: Mesh, plane: Planes) -> None:
                 "this plane cuts through cells and holds no face of the model. "
                 "Move it onto a face, or split the geometry there."
             )
-
-
-def shares_of(mesh: Mesh, space: Space, where: Where) -> Floats:
-    """The weight of each node in a mean over the place."""
-    shares: Floats = np.zeros(len(mesh.points))
-    spots = spots_at(mesh, where)
-    for spot in spots:
-        shares[spot.nodes] += spot.shapes
-    if not spots:
-        shares = nodal_weights(mesh, select(mesh, where, surface=True), space)
-    return np.asarray(shares / shares.sum())

@@ -19,7 +19,7 @@ class IncrementRules:
     patience: int = 1
     """The count of easy increments in a row after which they grow."""
     safety: float | None = None
-    """With it, the error sets the new size, times this. Without, sizes are halved, so that factorisations serve again."""
+    """With it, the error sets the new size, times this. Without, sizes are halved, so factorisations serve again."""
     is_smooth: bool = False
     """Whether the error also sets how they grow."""
     is_aligned: bool = False

@@ -65,7 +65,8 @@ class ThermalModel:
             cells = np.concatenate([block.cells[np.isin(block.nodes[:, 0], nodes)] for block in self.mesh.blocks])
             raise InputError(
                 f"body {describe(self.mesh, cells)} has no heat sink, so it has no steady temperature. "
-                "Give it a temperature, a film or radiation, let it conduct to another body, or give the step a duration."
+                "Give it a temperature, a film or radiation, let it conduct to another body, "
+                "or give the step a duration."
             )
 
 

@@ -9,9 +9,9 @@ from scipy import sparse
 from ..arrays import Complexes, Floats, Ints, Mask, Sparse, in_3d
 from ..dofs.field import DISPLACEMENT
 from ..errors import InputError, blame
-from ..mesh.locate import Locator
+from ..mesh.locate import Locator, shares_of
 from ..mesh.measure import nodal_weights
-from ..mesh.selectors import EVERYTHING, select, select_nodes, shares_of
+from ..mesh.selectors import EVERYTHING, select, select_nodes
 from ..model.output_fields import COMPONENTS, OF
 from ..model.requests import OutputRequest
 from ..outputs import probes

@@ -94,7 +94,8 @@ class HeatBalance:
     def refuse_frozen(self, temperatures: Floats) -> None:
         if temperatures.min() < -0.01 * np.ptp(temperatures) - 1e-6:
             raise InputError(
-                f"the temperature falls below absolute zero near {in_mm(self.thermal.mesh.points[temperatures.argmin()])}. "
+                f"the temperature falls below absolute zero "
+                f"near {in_mm(self.thermal.mesh.points[temperatures.argmin()])}. "
                 "Draw less heat out there, or use a film in place of a negative flux."
             )
 

@@ -68,7 +68,8 @@ class HeatInTime:
                 yield state
         except IncrementError as error:
             raise ConvergenceError(
-                f"stopped at {error.time:.4g} s, because the heat does not balance near {self._balance.furthest(error)}. "
+                f"stopped at {error.time:.4g} s, because the heat does not balance "
+                f"near {self._balance.furthest(error)}. "
                 "Check the properties and the loads there."
             ) from None
 

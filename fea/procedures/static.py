@@ -17,7 +17,8 @@ def run(analysis: Analysis, step: Step, settings: Static) -> Iterator[Increment]
     state = analysis.state
     if not settings.rules:
         ramp = Ramp(analysis, step.model, analysis.loads(step, step.period), analysis.predefined(), settings.increments)
-        for share, state.structure in ramp.states(state.structure, state.progress):
+        for share, structure in ramp.states(state.structure, state.progress):
+            state.structure = structure
             yield analysis.increment(step, share)
         return
 

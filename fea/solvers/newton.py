@@ -24,7 +24,7 @@ _PATIENCE = 12
 _MOST_ITERATIONS, _MOST_IF_SOFT = 40, 100
 """The second is for active sets that all act through springs."""
 _REGULARISATION = 0.03
-"""Under an active set, this share of the elastic stiffness keeps steps from overshooting. It fades with the residual."""
+"""Under an active set, this share of the elastic stiffness damps the steps; it fades with the residual."""
 _LEAST_REGULARISATION = 1e-6
 """A tangent that has lost all its stiffness may be singular well below a limit load. This share mends it."""
 _TETHER = 1e-8
@@ -38,7 +38,7 @@ class NewtonControls:
     line_search: Sequence[float] = (1.0, 0.5, 0.25, 0.125)
     """The shares of a correction to try."""
     is_monotone: bool = False
-    """Whether the line search asks every residual to be less than the last, and not than the greater of the last two."""
+    """Whether the line search asks every residual to be under the last, and not just the greater of the last two."""
     iterations: int | None = None
     """With a count, it goes on for that long though it seems to stall."""
 

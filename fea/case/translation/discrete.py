@@ -9,9 +9,9 @@ from ...arrays import Floats, Ints, Sparse, in_3d
 from ...assembly.tangent import along_each_axis
 from ...assembly.term import Term
 from ...errors import InputError, blame
-from ...mesh.locate import spots_at
+from ...mesh.locate import shares_of, spots_at
 from ...mesh.measure import nodal_weights
-from ...mesh.selectors import select, shares_of
+from ...mesh.selectors import select
 from ...model.model import Model
 from ...terms.discrete import DiscreteElement, RigidMass
 from ...terms.inertia import Inertia, products_over

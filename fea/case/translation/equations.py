@@ -10,8 +10,9 @@ from scipy import sparse
 from ...arrays import Ints, Sparse
 from ...assembly.term import Load, Term
 from ...errors import InputError, blame
+from ...mesh.locate import shares_of
 from ...mesh.mesh import Mesh
-from ...mesh.selectors import TOLERANCE, select_nodes, shares_of
+from ...mesh.selectors import TOLERANCE, select_nodes
 from ...model.model import Model
 from ...terms.contact.mortar import along
 from ...terms.multi_point import MultiPointConstraint, Offsets

@@ -33,7 +33,7 @@ _HEATING = {ActionKind.FLUX: "*DFLUX", ActionKind.FILM: "*FILM", ActionKind.EMIS
 
 
 class DeckLoads(StepLoads):
-    """What it notes at the start: the `temperatures`; the values that are `given`; the reactions that are `released`."""
+    """At the start it notes the `temperatures`, the values that are `given` and the reactions that are `released`."""
 
     def __init__(
         self, structure: DeckModel, strains: DeckStrains, thermal: ThermalModel | None, scheduled: ScheduledStep
