@@ -17,6 +17,7 @@ from . import (
     reading,
     release,
     rubber,
+    solvers,
     vibration,
     workers,
 )
@@ -38,6 +39,7 @@ BENCHMARKS = {
     "reading": reading.benchmark,
     "modes": vibration.modes,
     "sweep": vibration.sweep,
+    "solvers": solvers.benchmark,
     "accuracy": accuracy.benchmark,
     "indicator": accuracy.indicator,
     "workers": workers.benchmark,

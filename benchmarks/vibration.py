@@ -14,7 +14,7 @@ from . import calculix
 from .isolator import PART
 from .process import FEA, judged, measure, median_of
 
-_MODEL = """
+MODEL = """
 [geometry]
 {geometry}
 
@@ -50,8 +50,8 @@ _RUN = [*FEA, "run", "case.toml", "--out", "result", "--no-report", "--json"]
 
 
 def write_case(folder: Path, step: str, size: str) -> None:
-    (folder / "part.toml").write_text(_MODEL.format(geometry=PART) + step)
-    (folder / "case.toml").write_text(_MODEL.format(geometry='file = "isolator.msh"\nunit = "mm"') + step)
+    (folder / "part.toml").write_text(MODEL.format(geometry=PART) + step)
+    (folder / "case.toml").write_text(MODEL.format(geometry='file = "isolator.msh"\nunit = "mm"') + step)
     measure([*FEA, "mesh", "part.toml", "--set", f"mesh.size={size}", "--out", "isolator.msh"], folder)
 
 
