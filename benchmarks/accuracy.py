@@ -8,11 +8,13 @@ from pathlib import Path
 
 import gmsh
 
-from fea.accuracy.search import Answer, search
+from fea.accuracy.search import Answer
 from fea.case.load import load_case
 from fea.case.schema import Case
+from fea.case.source import CaseSource
+from fea.case.translation.problem import problem_of
 from fea.monitor import Monitor
-from fea.run.loop import solve
+from fea.run.loop import search_accuracy, solve
 
 from .process import FEA, judged, median_of
 
@@ -25,7 +27,9 @@ _CONVERGED_SETTLEMENT = -7.167
 
 def benchmark(_: Path) -> bool:
     """Prints the figures; gives whether each converged value lies inside its bar."""
-    root = search(load_case("gear-root", [_ROOT, "accuracy=0.0005"]), Monitor()).attempt.outcome.outputs["value"]
+    root = search_accuracy(
+        CaseSource(load_case("gear-root", [_ROOT, "accuracy=0.0005"])), Monitor()
+    ).attempt.outcome.outputs["value"]
     gear = _compare("gear-root", _ROOT, root["value"], {"triangle": (1.6, 1.0, 0.65, 0.42, 0.33, 0.26)})
     sizes = {"hexahedron": (26.0, 20.0, 16.0), "tetra": (14.0, 7.0)}
     return _compare("isolator", SETTLEMENT, _CONVERGED_SETTLEMENT, sizes) and gear
@@ -34,9 +38,9 @@ def benchmark(_: Path) -> bool:
 def _compare(name: str, output: str, converged: float, sizes: Mapping[str, Sequence[float]]) -> bool:
     """`sizes` are those of even meshes in mm, by their cells. Uniform refinement starts from the first."""
     case = load_case(name, [output, f"accuracy={_TARGET}"])
-    search(case, Monitor())  # loads the kernels
+    search_accuracy(CaseSource(case), Monitor())  # loads the kernels
     monitor = Monitor()
-    answer, seconds, meshing = search(case, monitor), monitor.elapsed(), monitor.timings["mesh"]
+    answer, seconds, meshing = search_accuracy(CaseSource(case), monitor), monitor.elapsed(), monitor.timings["mesh"]
     print(f"{name} to 1%; converged, it is {converged:.5g}")
     ours = _show("local", answer)
     last = answer.account["meshes"][-1]["seconds"] if answer.account else math.nan
@@ -45,7 +49,7 @@ def _compare(name: str, output: str, converged: float, sizes: Mapping[str, Seque
     print(f"    search with the meshing, over the bare solve   {judged(seconds / last, 3, False)}")
     cells = next(iter(sizes))
     even = _even(name, [output, f"accuracy={_TARGET}", "budget.time=1 h"], cells, sizes[cells][0])
-    uniform = _show("uniform", search(even, Monitor(), is_local=False))
+    uniform = _show("uniform", search_accuracy(CaseSource(even), Monitor(), is_local=False))
     print(f"    greatest mesh, local over uniform  {judged(ours / uniform, 0.2, False)}")
     for cells, each in sizes.items():
         _with_hindsight((_even(name, [output], cells, size) for size in each), converged, ours, cells)
@@ -65,7 +69,7 @@ def _show(label: str, answer: Answer) -> int:
 def _with_hindsight(cases: Iterable[Case], converged: float, ours: int, cells: str) -> None:
     """One who knows the answer needs no bar: only the even mesh from which all finer ones are within the target."""
     rows = []
-    for planned in (plan(case, Monitor()) for case in cases):
+    for planned in (problem_of(case, Monitor()) for case in cases):
         rows.append((planned.size["unknowns"], solve(planned, Monitor()).outputs["value"]["value"] / converged - 1))
     print(f"  even meshes, {cells}: " + "; ".join(f"{count:,}: {error:+.2%}" for count, error in rows))
     first = 1 + max((index for index, (_, error) in enumerate(rows) if abs(error) > _TARGET), default=-1)

@@ -9,11 +9,14 @@ import numpy as np
 from fea.case.files import bundled
 from fea.case.overrides import apply_override
 from fea.case.schema import validate
+from fea.case.translation.problem import problem_of
 from fea.linalg.solver import Method
 from fea.mesh.mesh import Mesh
 from fea.mesh.quality import quality
 from fea.model.converged import ConvergedState
+from fea.model.problem import Problem
 from fea.monitor import Monitor
+from fea.procedures.analysis import Analysis
 
 _CANTILEVER = """
 geometry.part = "block"
@@ -25,25 +28,25 @@ loads.tip = { on = "xmax", force = ["1 N", "1 N", "1 N"] }
 """
 
 
-def _planned(text: str, size: float, *settings: str) -> Plan:
+def _planned(text: str, size: float, *settings: str) -> Problem:
     document = tomllib.loads(text)
     for setting in (f"mesh.size={size} mm", *settings):
         apply_override(document, setting)
-    return plan(validate(document, "case.toml", Path(str(bundled()["isolator"])).parent), Monitor())
+    return problem_of(validate(document, "case.toml", Path(str(bundled()["isolator"])).parent), Monitor())
 
 
-def _cantilever(lengths: tuple[float, float, float], size: float, cells: str, order: int = 2) -> Plan:
+def _cantilever(lengths: tuple[float, float, float], size: float, cells: str, order: int = 2) -> Problem:
     sizes = [f"{length} mm" for length in lengths]
     return _planned(_CANTILEVER, size, f"geometry.size={sizes}", f"mesh.cells={cells}", f"mesh.order={order}")
 
 
-def _bundled(name: str, size: float, *settings: str) -> Plan:
+def _bundled(name: str, size: float, *settings: str) -> Problem:
     return _planned(bundled()[name].read_text("utf-8"), size, *settings)
 
 
-def _spoiled(planned: Plan) -> Plan:
+def _spoiled(planned: Problem) -> Problem:
     """Its inner corners are moved at random, as far as they can go without turning a cell inside out."""
-    mesh: Mesh = planned.model.mesh
+    mesh: Mesh = planned.structure.mesh
     (block,), points, random = mesh.blocks, mesh.points, np.random.default_rng(0)
     is_inner = ((points > points.min(axis=0) + 1e-9) & (points < points.max(axis=0) - 1e-9)).all(axis=1)
     steps = (np.ptp(points, axis=0).prod() / len(block)) ** (1 / 3) * random.normal(size=points.shape)
@@ -56,7 +59,7 @@ def _spoiled(planned: Plan) -> Plan:
 
 
 _LAMINATE = "geometry.layers=5", "geometry.shim_thickness=0.5 mm"
-MODELS: dict[str, Callable[[float], Plan]] = {
+MODELS: dict[str, Callable[[float], Problem]] = {
     "a rod 200 times as long as thick": lambda fineness: _cantilever((2000, 10, 10), 10 / fineness, "tetrahedra"),
     "a plate 200 times as wide as thick": lambda fineness: _cantilever((200, 200, 1), 10 / fineness, "tetrahedra"),
     "rubber with shims of 0.5 mm": lambda fineness: _bundled("isolator", 25 / fineness, *_LAMINATE),
@@ -72,6 +75,7 @@ MODELS: dict[str, Callable[[float], Plan]] = {
 }
 
 
-def solved(planned: Plan, method: Method, monitor: Monitor) -> ConvergedState:
-    goal = planned.stages[0].goal(0)
-    return solve_static(planned.model, goal.restraints, goal.loads, monitor, method)
+def solved(planned: Problem, method: Method, monitor: Monitor) -> ConvergedState:
+    analysis = Analysis(planned, monitor)
+    analysis.method = method
+    return list(analysis.run(planned.steps[0]))[-1].structure

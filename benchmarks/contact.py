@@ -8,6 +8,7 @@ import json
 from pathlib import Path
 
 from fea.case.load import load_case
+from fea.case.translation.problem import problem_of
 from fea.mesh.selectors import Planes, select_nodes
 from fea.monitor import Monitor
 
@@ -22,7 +23,7 @@ SETTINGS = [
 
 
 def benchmark(folder: Path) -> bool:
-    model = plan(load_case("hertz-sphere-3d", SETTINGS), Monitor()).model
+    model = problem_of(load_case("hertz-sphere-3d", SETTINGS), Monitor()).structure
     mesh = model.mesh
     held = {name: mesh.nodes(mesh.sets[name]) for name in ("base", "top")}
     held |= {

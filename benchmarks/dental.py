@@ -16,6 +16,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from fea.case.load import load_case
+from fea.case.translation.problem import problem_of
 from fea.mesh.measure import nodal_weights
 from fea.monitor import Monitor
 from fea.results import history
@@ -42,7 +43,7 @@ def write_mesh(folder: Path) -> list[str]:
 def benchmark(folder: Path) -> bool:
     """Prints the figures; gives whether the answers agree and ours came by iteration."""
     settings = write_mesh(folder)
-    model = plan(load_case("dental-root", settings), Monitor()).model
+    model = problem_of(load_case("dental-root", settings), Monitor()).structure
     mesh = model.mesh
     shares = nodal_weights(mesh, mesh.sets["head"])
     forces = _FORCE * shares / shares.sum()

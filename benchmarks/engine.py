@@ -10,9 +10,9 @@ import numba
 import numpy as np
 
 from fea.arrays import Floats
-from fea.assembly.state import State
-from fea.assembly.term import assemble
+from fea.assembly.term import tangent_of
 from fea.case.load import load_case
+from fea.case.translation.problem import problem_of
 from fea.compiled import dense_kernel, prange, thread_count
 from fea.linalg.half_stored import HalfStored
 from fea.linalg.smoother import Smoother
@@ -50,10 +50,9 @@ def _gain_of_a_dot_product() -> float:
 
 def bandwidth(folder: Path) -> bool:
     """The bytes are the least that must be read and written. The machine's rate is that of a long dot product."""
-    model = plan(load_case(str(folder / write_case(folder, 1_000_000))), Monitor()).model
-    tangent = assemble(model, model.terms, State(np.zeros(model.layout.size)), with_tangent=True).tangent
-    assert tangent
-    whole, vector = tangent.stiffness, np.random.default_rng(0).random(model.layout.size)
+    model = problem_of(load_case(str(folder / write_case(folder, 1_000_000))), Monitor()).structure
+    tangent = tangent_of(model.terms, model.at_rest())
+    whole, vector = tangent.stiffness, np.random.default_rng(0).random(model.dofs.size)
     matrix, smoother = HalfStored.of(whole, True), Smoother(whole, "definite", 3, 20.0)
     halves, places = np.ones((2, whole.data.size // 2)), matrix.columns.nbytes + matrix.bounds.nbytes
     # A step reads one vector of single precision, writes one, and both reads and writes two more and the spill.

@@ -54,7 +54,7 @@ def awkward(_: Path) -> bool:
         model, monitor = planned(2.5), Monitor()
         effort = solved(model, "iterative", monitor).effort
         print(
-            f"{name}: {model.model.layout.size:,} unknowns, {effort.iterations} iterations; {phases(monitor.timings)}"
+            f"{name}: {model.structure.layout.size:,} unknowns, {effort.iterations} iterations; {phases(monitor.timings)}"
         )
         print(f"  {effort.method}{'; FELL BACK' * bool(monitor.warnings)}")
     return True

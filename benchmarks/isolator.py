@@ -12,6 +12,7 @@ from scipy.spatial import KDTree
 
 from fea.arrays import Floats
 from fea.case.load import load_case
+from fea.case.translation.problem import problem_of
 from fea.mesh.measure import nodal_weights
 from fea.mesh.mesh import Mesh
 from fea.monitor import Monitor
@@ -58,7 +59,7 @@ def write_case(folder: Path, unknowns: int) -> str:
 
 
 def write_deck(folder: Path, unknowns: int) -> Mesh:
-    model = plan(load_case(str(folder / write_case(folder, unknowns))), Monitor()).model
+    model = problem_of(load_case(str(folder / write_case(folder, unknowns))), Monitor()).structure
     mesh = model.mesh
     shares = nodal_weights(mesh, mesh.sets["top"])
     deck = [

@@ -14,7 +14,9 @@ import numpy as np
 from cases.studies.laser import SHORT_PASS
 from fea.arrays import Floats
 from fea.case.load import load_case
-from fea.mesh.mesh import SLOTS
+from fea.case.schema import Case
+from fea.case.translation.problem import problem_of
+from fea.mesh.mesh import SLOTS, Mesh
 from fea.monitor import Monitor
 from fea.verification.checks import outputs_of
 
@@ -28,14 +30,15 @@ _AGREEMENT = 0.05
 
 
 def benchmark(folder: Path) -> bool:
-    planned = plan(load_case("laser-plate", SHORT_PASS), Monitor())
+    case = load_case("laser-plate", SHORT_PASS)
+    problem = problem_of(case, Monitor())
     converged = _answer(outputs_of("laser-plate", [*SHORT_PASS, "steps.pass.tolerance=1e-4"]))
     ours = median_of(_command(SHORT_PASS), folder)
     found = _answer({name: entry["value"] for name, entry in json.loads(ours.output)["outputs"].items()})
-    print(f"Laser pass, {planned.size['cells']:,} quadratic cells; errors against a tenth of our tolerance")
+    print(f"Laser pass, {problem.size['cells']:,} quadratic cells; errors against a tenth of our tolerance")
     print(f"  fea                       {ours.seconds:7.1f} s  error {_error(found, converged):.1%}")
     for count in _INCREMENTS:
-        peer, theirs = calculix_pass(planned, count, folder)
+        peer, theirs = calculix_pass(case, problem.structure.mesh, count, folder)
         print(f"  CalculiX, {count:3} increments  {peer.seconds:7.1f} s  error {_error(theirs, converged):.1%}")
         if _error(theirs, converged) <= _error(found, converged) + _SLACK:
             break
@@ -74,11 +77,10 @@ def _error(found: Answer, reference: Answer) -> float:
     return max(abs(found[0] / reference[0] - 1), float(stress))
 
 
-def calculix_pass(planned: Plan, increments: int, folder: Path) -> tuple[Cost, Answer]:
-    mesh = planned.model.mesh
+def calculix_pass(case: Case, mesh: Mesh, increments: int, folder: Path) -> tuple[Cost, Answer]:
     line = np.flatnonzero(np.isclose(mesh.points[:, 0], 0.05))
     line = line[np.argsort(-mesh.points[line, 1])]
-    (folder / "deck.inp").write_text("\n".join([*_model(planned, line[0]), *_steps(planned, increments), ""]))
+    (folder / "deck.inp").write_text("\n".join([*_model(case, mesh, line[0]), *_steps(case, mesh, increments), ""]))
     cost = measure(["ccx", "deck"], folder)
     rows = [row.split() for row in (folder / "deck.dat").read_text().splitlines()]
     peak = max(float(row[1]) for row in rows if len(row) == 2)
@@ -88,8 +90,8 @@ def calculix_pass(planned: Plan, increments: int, folder: Path) -> tuple[Cost, A
     return cost, (peak - 293, np.array(profiles))
 
 
-def _model(planned: Plan, probe: int) -> Iterator[str]:
-    mesh, (table,) = planned.model.mesh, planned.case.tables.materials.values()
+def _model(case: Case, mesh: Mesh, probe: int) -> Iterator[str]:
+    (table,) = case.tables.materials.values()
     (block,), elastic, plastic, thermal = mesh.blocks, table.elastic, table.plastic, table.thermal
     assert elastic and plastic and thermal and table.density and plastic.yield_stress
     assert thermal.conductivity and thermal.specific_heat
@@ -120,8 +122,8 @@ def _model(planned: Plan, probe: int) -> Iterator[str]:
     yield "*BOUNDARY\nENDS, 1, 2"
 
 
-def _steps(planned: Plan, increments: int) -> Iterator[str]:
-    mesh, (heating, cooling, _) = planned.model.mesh, planned.case.steps
+def _steps(case: Case, mesh: Mesh, increments: int) -> Iterator[str]:
+    heating, cooling, _ = case.steps
     (_, laser), (_, jet) = heating.loads["laser"], heating.loads["jet"]
     assert laser.flux and jet.film and heating.duration and cooling.duration
     flux = 1e-3 * laser.absorptivity * float(laser.flux.at(0.0)(np.zeros((1, 2)))[0])

@@ -8,6 +8,7 @@ import numpy as np
 
 from fea.arrays import Ints
 from fea.case.load import load_case
+from fea.case.translation.problem import problem_of
 from fea.monitor import Monitor
 
 from .isolator import write_case
@@ -47,7 +48,7 @@ def benchmark(folder: Path) -> bool:
 
 def _save_mesh(folder: Path, unknowns: int) -> Ints:
     """Its cells have straight sides, so their corners say all. Gives those nodes."""
-    mesh = plan(load_case(str(folder / write_case(folder, unknowns))), Monitor()).model.mesh
+    mesh = problem_of(load_case(str(folder / write_case(folder, unknowns))), Monitor()).structure.mesh
     corners = np.unique(mesh.blocks[0].corners)
     pieces = {
         name: np.searchsorted(

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from fea.case.load import load_case
+from fea.case.translation.problem import problem_of
 from fea.monitor import Monitor
 
 from .process import FEA, judged, measure, median_of
@@ -39,7 +40,7 @@ def benchmark(folder: Path) -> bool:
 
 def _compare(folder: Path, mesh: str) -> bool:
     (folder / "case.toml").write_text(mesh + CASE)
-    points = plan(load_case(str(folder / "case.toml")), Monitor()).model.mesh.points
+    points = problem_of(load_case(str(folder / "case.toml")), Monitor()).structure.mesh.points
     axes = [np.sort(each) for each in 1e3 * points.T]
     np.savez(folder / "grid.npz", *(each[np.diff(each, prepend=-1) > 1e-4].round(6) for each in axes))
     ours = median_of([*FEA, "run", "case.toml", "--no-report", "--json"], folder)

@@ -1,20 +1,19 @@
 """The models on which our eigensolvers and multigrid are set beside the libraries', and their matrices."""
 
+import operator
 import tomllib
 from dataclasses import dataclass
+from functools import reduce
 from pathlib import Path
 
-import numpy as np
-
-from fea.analysis.plan import plan
 from fea.arrays import Sparse
-from fea.assembly.equations import along_each_axis
+from fea.assembly.matrices import MASS
+from fea.assembly.term import tangent_of
 from fea.case.overrides import apply_override
 from fea.case.schema import validate
+from fea.case.translation.problem import problem_of
 from fea.linalg.system import System
 from fea.monitor import Monitor
-from fea.steps.static import assemble
-from fea.terms.term import State
 
 from . import vibration
 from .isolator import PART
@@ -58,9 +57,8 @@ def matrices(case: str, *settings: str) -> tuple[System, Sparse]:
     document = tomllib.loads(case)
     for setting in settings:
         apply_override(document, setting)
-    planned = plan(validate(document, "case.toml", Path()), Monitor())
-    model, freedoms = planned.model, planned.stages[0].goal(0).restraints
-    tangent = assemble(model, model.terms, State(np.zeros(model.layout.size)), with_tangent=True).tangent
-    assert tangent
-    mass = along_each_axis(model.mass.as_scipy(), model.mesh.dim)
-    return System(tangent, freedoms), (freedoms.basis.T @ mass @ freedoms.basis).tocsr()
+    problem = problem_of(validate(document, "case.toml", Path()), Monitor())
+    model, constraints = problem.structure, problem.steps[0].loads.mechanical(None, None).constraints
+    masses = [each.impedance(MASS, model.dofs) for term in model.terms for each in term.mass()]
+    system = System(tangent_of(model.terms, model.at_rest()), constraints)
+    return system, reduce(operator.add, (each.restricted(constraints.basis) for each in masses))

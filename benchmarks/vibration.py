@@ -8,6 +8,7 @@ import numpy as np
 
 from fea.arrays import Complexes
 from fea.case.load import load_case
+from fea.case.translation.problem import problem_of
 from fea.monitor import Monitor
 
 from . import calculix
@@ -58,7 +59,7 @@ def write_case(folder: Path, step: str, size: str) -> None:
 def modes(folder: Path) -> bool:
     """Both write the displacement and stress of every mode."""
     write_case(folder, *MODES)
-    model = plan(load_case(str(folder / "case.toml")), Monitor()).model
+    model = problem_of(load_case(str(folder / "case.toml")), Monitor()).structure
     deck = [
         *calculix.model_cards(model),
         *calculix.node_set("BASE", model.mesh.nodes(model.mesh.sets["base"])),

@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from fea.case.load import load_case
+from fea.case.translation.problem import problem_of
+from fea.dofs.field import DISPLACEMENT
 from fea.monitor import Monitor
 
 from .awkward_models import solved
@@ -30,7 +32,7 @@ def warm_run(folder: Path, unknowns: int, settings: Mapping[str, str] = {}) -> C
 
 if __name__ == "__main__":
     for name in sys.argv[1:]:
-        planned, monitor = plan(load_case(name), Monitor()), Monitor()
+        planned, monitor = problem_of(load_case(name), Monitor()), Monitor()
         found = solved(planned, "auto", monitor)
-    np.save("fea.npy", planned.model.layout.displacements(found.state.solution))
+    np.save("fea.npy", found.state[DISPLACEMENT])
     print(json.dumps(monitor.timings | {"iterations": found.effort.iterations}))

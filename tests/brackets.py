@@ -1,9 +1,10 @@
 """Small plane cases for the tests of error bars, and ways to run them."""
 
 from fea.accuracy.coarseness import Coarseness
-from fea.accuracy.search import search
+from fea.case.source import CaseSource
+from fea.case.translation.problem import problem_of
 from fea.monitor import Monitor
-from fea.run.loop import solve
+from fea.run.loop import StepLoop, search_accuracy
 from support import ROOT, case_of
 
 _STEEL = """
@@ -64,16 +65,18 @@ at = [50, 0]
 def searched(text, *settings, folder=ROOT / "cases"):
     """The answer at 1%, its outputs and the warnings."""
     monitor = Monitor()
-    answer = search(case_of(text, "accuracy=1%", *settings, folder=folder), monitor)
+    answer = search_accuracy(CaseSource(case_of(text, "accuracy=1%", *settings, folder=folder)), monitor)
     return answer, answer.attempt.outcome.outputs, " ".join(monitor.warnings)
 
 
 def judged(text, *settings):
     """The marks of an ordinary run's singular outputs, and its warnings."""
     monitor = Monitor()
-    planned = plan(case_of(text, *settings, folder=ROOT / "cases"), monitor)
-    solve(planned, monitor, watcher=(watcher := Coarseness(planned, monitor)))
-    return watcher.singular, " ".join(monitor.warnings)
+    planned = problem_of(case_of(text, *settings, folder=ROOT / "cases"), monitor)
+    loop = StepLoop(planned, monitor)
+    loop.observers.append(Coarseness(planned, monitor))
+    outputs = loop.run().outputs
+    return {name: each["singular"] for name, each in outputs.items() if "singular" in each}, " ".join(monitor.warnings)
 
 
 def holds(entry, exact, share=0.01):

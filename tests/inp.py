@@ -11,8 +11,9 @@ import numpy as np
 import pytest
 
 from benchmarks.conformance.tables import read_tables
-from fea.decks.reading.deck import read_deck
+from fea.decks.source import DeckSource
 from fea.monitor import Monitor
+from fea.run.folder import run as run_into
 
 needs_ccx = pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX is not installed")
 YOUNG, POISSON, DENSITY = 2e5, 0.3, 8e-9
@@ -82,7 +83,7 @@ def run(deck, monitor=None, **others):
     with tempfile.TemporaryDirectory() as folder:
         for name, content in {"model": deck, **others}.items():
             Path(folder, f"{name}.inp").write_bytes(content if isinstance(content, bytes) else content.encode())
-        result = run_deck(read_deck(Path(folder, "model.inp"), monitor.warn), Path(folder, "out"), monitor, False)
+        result = run_into(DeckSource(Path(folder, "model.inp"), monitor), Path(folder, "out"), monitor, False)
         assert result["status"] == "ok", result["message"]
         return read_tables(Path(folder, "out", "model.dat").read_text())
 

@@ -8,9 +8,11 @@ import traceback
 from dataclasses import dataclass
 from pathlib import Path
 
-from fea.decks.reading.deck import Deck, read_deck
+from fea.decks.reading.deck import Deck
+from fea.decks.source import DeckSource
 from fea.errors import ConvergenceError, FeaError, InputError
 from fea.monitor import Monitor
+from fea.run.folder import run
 
 from .explanations import EXPLANATIONS
 from .tables import Table, difference, read_tables
@@ -70,9 +72,10 @@ def judge(name: str, path: Path, reference: str) -> Verdict:
 def _solved(path: Path) -> tuple[list[Table], bool]:
     """Also gives whether the deck is nonlinear."""
     monitor = Monitor()
-    deck = read_deck(path, monitor.warn)
+    source = DeckSource(path, monitor)
+    deck = source.deck
     with tempfile.TemporaryDirectory() as folder:
-        result = run_deck(deck, Path(folder, "out"), monitor, with_report=False)
+        result = run(source, Path(folder, "out"), monitor, with_report=False)
         if result["status"] != "ok":
             raise ConvergenceError(result["message"])
         return read_tables(Path(folder, "out", f"{deck.stem}.dat").read_text("utf-8")), _is_nonlinear(deck)

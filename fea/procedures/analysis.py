@@ -10,7 +10,7 @@ import numpy as np
 from ..dofs.field import PredefinedField
 from ..linalg import direct
 from ..linalg.sequence import SequenceSolver
-from ..linalg.solver import Solver
+from ..linalg.solver import Method, Solver
 from ..model.converged import ConvergedState, IncrementLoads, Origin
 from ..model.increment import Increment
 from ..model.increment_rules import IncrementRules
@@ -44,6 +44,8 @@ class Analysis:
         self.ordering, self.heat_solver = direct.Ordering(), SequenceSolver(problem.structure.mesh.dim)
         self.solver: Solver | None = None
         """With `keeps_solver`, that of the last linear static step, for other loads."""
+        self.method: Method = "auto"
+        """How linear static steps are solved."""
 
     def run(self, step: Step, is_resumed: bool = False) -> Iterator[Increment]:
         """The converged increments of a step. Raises ConvergenceError where it can go no further."""

@@ -20,7 +20,7 @@ from ..solvers.newton import DivergenceError, Newton, NewtonControls
 from ..terms.heat.conductance import GapConductance
 from .analysis import Analysis
 
-STEADY = NewtonControls(1e-9, (0.3 ** np.arange(12)).tolist(), is_monotone=True, iterations=60)
+STEADY = NewtonControls(1e-9, (0.3 ** np.arange(12)).tolist(), is_monotone=True, iterations=60, forcing=1e-6)
 
 
 @dataclass(frozen=True, eq=False)

@@ -129,7 +129,7 @@ class HeatInTime:
         if len(capacity.kinks):  # a guess in the wrong phase would cost iterations
             is_same = np.searchsorted(capacity.kinks, guess) == np.searchsorted(capacity.kinks, last.temperatures)
             guess = np.where(is_same, guess, last.temperatures)
-        controls = NewtonControls(1e-2 * self._settings.tolerance, line_search=(1.0,), iterations=25)
+        controls = NewtonControls(1e-2 * self._settings.tolerance, line_search=(1.0,), iterations=25, forcing=1e-3)
         structure = self._analysis.state.structure.state
         found = self._balance.solve(
             last, time, guess, structure, controls, rates, [last.temperatures, before.temperatures]

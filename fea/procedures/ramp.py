@@ -99,7 +99,7 @@ class Ramp:
             )
         with analysis.monitor.phase("solve"):
             assert isinstance(trial.system, System)
-            solver = Solver(trial.system, analysis.monitor)
+            solver = Solver(trial.system, analysis.monitor, analysis.method)
             analysis.solver = solver if analysis.keeps_solver else None
             try:
                 return replace(newton.converged(newton.iterate(trial, solver), end, solver.effort), iterations=0)

@@ -79,8 +79,7 @@ class ScalarSolver:
         return ScalarSystem(tangent, constraints)
 
     def solve(self, system: ScalarSystem, rhs: Floats, rtol: float, is_near: bool) -> Floats:
-        """It aims lower than it is asked to, since its own norm is not the system's."""
         try:
-            return self.sequence.solve(system.matrix, rhs, rtol / 3)
+            return self.sequence.solve(system.matrix, rhs, rtol)
         except np.linalg.LinAlgError as error:
             raise SingularError(str(error)) from None

@@ -41,6 +41,8 @@ class NewtonControls:
     """Whether the line search asks every residual to be under the last, and not just the greater of the last two."""
     iterations: int | None = None
     """With a count, it goes on for that long though it seems to stall."""
+    forcing: float | None = None
+    """The share of the residual that a linear solve may always leave. By default it falls with the residual."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -202,6 +204,7 @@ class Newton:
             free = self.linear.solve(system, rhs, 1e-7, is_near=False)
         else:
             rtol = max(min(1e-3, 0.1 * left / (forces or left)), 0.3 * wanted / left)
+            rtol = max(self.controls.forcing, 0.1 * wanted / left) if self.controls.forcing else rtol
             is_near = not self.model.traits.has_active_set and left < 0.02 * forces
             free = self.linear.solve(system, rhs, min(rtol, 0.1), is_near)
         step = self.kinematics.lifted(system.expand(free), free[: system.split])

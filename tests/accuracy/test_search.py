@@ -26,7 +26,7 @@ def test_refinement_is_local_and_keeps_curves_and_names():
     answer, outputs, _ = searched(
         LAME, "accuracy=0.02%", 'outputs={ s = { field = "stress.yy", at = ["100 mm", "0 mm"] } }'
     )
-    mesh = answer.attempt.plan.model.mesh
+    mesh = answer.attempt.plan.structure.mesh
     sizes, at_output = cell_sizes(mesh), has_any_of(mesh, np.linalg.norm(mesh.points - [0.1, 0], axis=1).argmin()[None])
     assert answer.attempt.number > 0 and holds(outputs["s"], 1e6 * HOOP, 2e-4)
     assert sizes[at_output].max() < sizes.max() / 4
@@ -35,11 +35,11 @@ def test_refinement_is_local_and_keeps_curves_and_names():
 
 
 def test_a_given_mesh_is_subdivided_and_keeps_its_shape(tmp_path):
-    first = planned(LAME, "mesh.size=40 mm", "mesh.order=1", folder=ROOT / "cases").model.mesh
+    first = planned(LAME, "mesh.size=40 mm", "mesh.order=1", folder=ROOT / "cases").structure.mesh
     write_msh(tmp_path / "ring.msh", first)
     growth = 'outputs={ u = { field = "displacement.x", at = ["100 mm", "0 mm"] } }'
     answer, outputs, warnings = searched(LAME, 'geometry={ file = "ring.msh", unit = "m" }', growth, folder=tmp_path)
-    mesh, facets = answer.attempt.plan.model.mesh, len(first.sets["inner"].ids)
+    mesh, facets = answer.attempt.plan.structure.mesh, len(first.sets["inner"].ids)
     assert "its shape stays as it was given" in warnings and mesh.cell_count > first.cell_count
     assert radii(mesh, "inner").min() == pytest.approx(0.1 * np.cos(np.pi / 4 / facets), rel=1e-6)
     assert outputs["u"]["error"] < 0.01 * outputs["u"]["value"]

@@ -70,7 +70,7 @@ def forms(space, lame):
 
 
 def tangent_of(model):
-    return assemble(model, model.solids, State(np.zeros(model.layout.size)), with_tangent=True).tangent
+    return assemble(model, model.solids, State(np.zeros(model.dofs.size)), with_tangent=True).tangent
 
 
 def order_of(basis, points):
@@ -113,7 +113,7 @@ def test_mixed_blocks(kind, space):
 @pytest.mark.parametrize("is_mixed", [False, True])
 def test_tangent_is_the_derivative_of_the_residual(kind, space, is_mixed):
     model = filled(warped(grid(kind, 2)), space, LAW, is_mixed and space.name != "plane_stress")
-    start, step = np.random.default_rng(1).standard_normal((2, model.layout.size))
+    start, step = np.random.default_rng(1).standard_normal((2, model.dofs.size))
     ahead, behind = (
         assemble(model, model.solids, State(start + h * step), with_tangent=False).residual for h in (1e-3, -1e-3)
     )

@@ -10,8 +10,10 @@ from hypothesis import strategies as st
 from fea.decks.reading import keywords, source
 from fea.decks.reading.cards import to_number
 from fea.decks.reading.deck import read_deck
+from fea.decks.source import DeckSource
 from fea.errors import InputError
 from fea.monitor import Monitor
+from fea.run.loop import check
 from inp import PULLED, ROLLERS, STEEL, block, run, step
 from support import fea
 
@@ -128,14 +130,14 @@ def test_a_damaged_deck_is_planned_or_refused_with_its_name(tmp_path, edits):
         }[how]
     (tmp_path / "fuzz.inp").write_text("\n".join(lines), errors="replace")
     try:
-        assert plan_deck(read_deck(tmp_path / "fuzz.inp", print), Monitor()).size["cells"]
+        assert check(DeckSource(tmp_path / "fuzz.inp", Monitor()), Monitor())["cells"]
     except InputError as error:
         assert error.file == "fuzz.inp"
 
 
 def test_the_deck_that_is_fuzzed_is_sound(tmp_path):
     (tmp_path / "rich.inp").write_text("\n".join(RICH))
-    assert plan_deck(read_deck(tmp_path / "rich.inp", print), Monitor()).size["cells"] == 78
+    assert check(DeckSource(tmp_path / "rich.inp", Monitor()), Monitor())["cells"] == 78
 
 
 @settings(deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))

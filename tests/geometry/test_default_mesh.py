@@ -108,7 +108,7 @@ def test_a_reentrant_corner(tmp_path, dim):
 @pytest.mark.parametrize(("cells", "size"), [("tetrahedra", 5), ("hexahedra", 4)])
 def test_quadratic_cells_follow_a_curved_face(tmp_path, cells, size):
     settings = f"mesh.size={size} mm", f"mesh.cells={cells}", 'steps.s.supports.a={ on = { z = "0 m" }, fix = "all" }'
-    mesh = scripted(tmp_path, "occ.addCylinder(0, 0, 0, 0, 0, 20, 10)", *settings, call=planned).model.mesh
+    mesh = scripted(tmp_path, "occ.addCylinder(0, 0, 0, 0, 0, 20, 10)", *settings, call=planned).structure.mesh
     assert nodal_weights(mesh, mesh.region()).sum() == approx(math.pi * 2e-6, rel=3e-4)
 
 
@@ -116,7 +116,7 @@ def test_quadratic_cells_follow_a_curved_face(tmp_path, cells, size):
 def test_the_size_is_estimated_before_meshing(monkeypatch, cells):
     estimates = []
     monkeypatch.setattr(budget, "require_memory", lambda count, dim, key: estimates.append(count))
-    mesh = planned(ISOLATOR, "mesh.size=7 mm", f"mesh.cells={cells}").model.mesh
+    mesh = planned(ISOLATOR, "mesh.size=7 mm", f"mesh.cells={cells}").structure.mesh
     assert estimates[0] == approx(mesh.points.size, rel=0.3)
 
 
@@ -129,7 +129,7 @@ def test_a_default_mesh_that_had_to_be_coarsened_says_so(monkeypatch):
 
 def test_the_mesher_of_large_models_gives_the_same_answer(monkeypatch):
     settings = "mesh.size=4 mm", "mesh.cells=tetrahedra"
-    usual = planned(BAR, *settings).model.mesh.cell_count
+    usual = planned(BAR, *settings).structure.mesh.cell_count
     monkeypatch.setattr(budget, "LARGE_UNKNOWNS", 0)
-    assert 0 < abs(planned(BAR, *settings).model.mesh.cell_count - usual) < 0.3 * usual
+    assert 0 < abs(planned(BAR, *settings).structure.mesh.cell_count - usual) < 0.3 * usual
     assert values(BAR, *settings)["stretch"] == approx(0.05, rel=1e-6)

@@ -35,7 +35,7 @@ def plan_with(folder, script, *settings):
 
 def test_lengths_arrive_in_the_geometrys_unit(tmp_path):
     held = 'steps.0.supports.far={ on = "right", fix = "all" }'
-    assert plan_with(tmp_path, TWO_SQUARES, held).model.mesh.points[:, 0].max() == pytest.approx(0.021)
+    assert plan_with(tmp_path, TWO_SQUARES, held).structure.mesh.points[:, 0].max() == pytest.approx(0.021)
 
 
 @pytest.mark.parametrize(
@@ -70,12 +70,12 @@ def test_faults_in_the_script(tmp_path, script, words):
 
 def test_gmsh_works_outside_the_main_thread():
     meshes = []
-    threads = [threading.Thread(target=lambda: meshes.append(planned(BAR).model.mesh.cell_count)) for _ in range(2)]
+    threads = [threading.Thread(target=lambda: meshes.append(planned(BAR).structure.mesh.cell_count)) for _ in range(2)]
     for thread in threads:
         thread.start()
     for thread in threads:
         thread.join()
-    assert meshes == [planned(BAR).model.mesh.cell_count] * 2
+    assert meshes == [planned(BAR).structure.mesh.cell_count] * 2
     assert values(BAR)["stretch"] == pytest.approx(0.05)
 
 

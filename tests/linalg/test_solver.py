@@ -1,8 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import sparse
 
-from fea.assembly.state import State
+from benchmarks import awkward_models
 from fea.assembly.term import assemble
 from fea.case.files import bundled
 from fea.dofs.constraints import Constraints
@@ -10,15 +12,15 @@ from fea.errors import ConvergenceError
 from fea.linalg import direct, solver
 from fea.linalg.system import System
 from fea.monitor import Monitor
+from fea.procedures.analysis import Analysis
 from support import BAR, planned
 
 ISOLATOR = bundled()["isolator"].read_text("utf-8")
 
 
 def solved(plan, method, monitor=None):
-    stage = plan.stages[0]
-    equilibrium = solve_static(plan.model, stage.goal(0).restraints, stage.goal(0).loads, monitor or Monitor(), method)
-    return plan.model.layout.displacements(equilibrium.state.solution), equilibrium.effort
+    equilibrium = awkward_models.solved(plan, method, monitor or Monitor())
+    return equilibrium.state["displacement"], equilibrium.effort
 
 
 def assert_iterative_agrees(plan, name):
@@ -75,17 +77,19 @@ def test_a_singular_matrix_gives_no_answer(monkeypatch, method, size):
     """Past the check for free bodies, the solver's own check must still hold."""
     monkeypatch.setattr(solver, "MOST_ITERATIONS", 60)
     plan = planned(BAR, f"mesh.size={size}")
-    count = plan.model.mesh.points.size
+    count = plan.structure.mesh.points.size
     unheld = Constraints(sparse.eye_array(count, format="csr"), np.zeros(count), np.arange(count) // 3)
+    loads = replace(plan.steps[0].loads.mechanical(1.0, None), constraints=unheld)
+    monkeypatch.setattr(Analysis, "loads", lambda *_: loads)
     with pytest.raises(ConvergenceError, match="singular"):
-        solve_static(plan.model, unheld, plan.stages[0].goal(0).loads, Monitor(), method)
+        solved(plan, method)
 
 
 def test_scaling_gives_a_unit_diagonal_also_along_askew_freedoms():
-    model = planned(BAR).model
+    model = planned(BAR).structure
     count = len(model.mesh.points)
     turn = np.linalg.qr(np.random.default_rng(0).normal(size=(3, 3)))[0]
     basis = sparse.block_diag([sparse.csr_array(turn if node % 2 else np.eye(3)) for node in range(count)], "csr")
-    tangent = assemble(model, model.terms, State(np.zeros(model.layout.size)), with_tangent=True).tangent
+    tangent = assemble(model.terms, model.at_rest(), with_tangent=True).tangent
     system = System(tangent, Constraints(basis, np.zeros(3 * count), np.repeat(np.arange(count), 3)))
     assert system.scale**2 * system.stiffness().diagonal() == pytest.approx(1)

@@ -25,7 +25,7 @@ steps = [{ supports.hub = { on = "mount", fix = "all" }, loads.tip = { on = "tip
 
 def meshed(*settings, text=GEAR, monitor=None, **keys):
     settings = *settings, *(f"geometry.{key}={value}" for key, value in keys.items())
-    return planned(text, *settings, monitor=monitor).model.mesh
+    return planned(text, *settings, monitor=monitor).structure.mesh
 
 
 def nodes(mesh, *names):

@@ -68,10 +68,10 @@ def test_curved_cells_keep_their_volume_and_both_names(tmp_path, version, binary
 
 @pytest.mark.parametrize("order", [1, 2])
 def test_a_written_mesh_solves_the_same(tmp_path, order):
-    mesh = planned(BAR, "mesh.order=1").model.mesh
+    mesh = planned(BAR, "mesh.order=1").structure.mesh
     write_msh(tmp_path / "bar.msh", Mesh(1e3 * mesh.points, mesh.blocks, mesh.sets))
     settings = 'geometry={ file = "bar.msh", unit = "mm" }', f"mesh={{ order = {order} }}"
-    assert planned(BAR, *settings, folder=tmp_path).model.mesh.blocks[0].kind.order == order
+    assert planned(BAR, *settings, folder=tmp_path).structure.mesh.blocks[0].kind.order == order
     assert values(BAR, *settings, folder=tmp_path)["stretch"] == approx(0.05)
 
 

@@ -166,7 +166,7 @@ def test_units_size_and_the_order_of_sides_change_nothing(folder, length, scale,
 
 def test_the_tangent_of_a_given_pairing(folder):
     """With nodes that are open, sticking and slipping."""
-    model = planned(BOXES, CONTACT, *SOLID, "contacts.a.friction=0.3", folder=folder).model
+    model = planned(BOXES, CONTACT, *SOLID, "contacts.a.friction=0.3", folder=folder).structure
     (contact,), layout, random = model.contacts, model.layout, np.random.default_rng(0)
     start, step = 1e-8 * random.standard_normal((2, layout.size))
     for each in (start, step):

@@ -3,10 +3,13 @@
 import numpy as np
 import pytest
 
-from fea.case.translation.problem import problem_of
+from fea.assembly.rates import TimeHistory
+from fea.assembly.state import State
+from fea.assembly.term import assemble
 from fea.materials.heated import Heated, Softening
 from fea.materials.law import MaterialInput
 from fea.materials.von_mises import Hardening, VonMises
+from fea.solvers.backward_euler import backward_euler
 from fea.units.curves import Curve
 from slab import SLAB, THERMAL
 from support import output, planned, values
@@ -78,11 +81,16 @@ def test_tangent_of_the_heat_balance():
         'steps.heat.loads.glow={ on = "ymax", radiation = { emissivity = 0.9, ambient = "300 K" } }',
         'steps.heat.loads.air={ on = "xmax", film = { coefficient = "9 kW/(m^2*K)", ambient = "300 K" } }',
     )
-    problem, random = problem_of(plan.conduction, plan.case.steps[0]), np.random.default_rng(1)
-    here, step = random.uniform(400, 800, len(problem.is_free)), 1e-2 * random.normal(size=len(problem.is_free))
-    instant = Instant(problem, None, problem.inflows(0.0), None, Storage(0 * here, 0.1))
-    difference = (instant.balance(here + step).surplus - instant.balance(here - step).surplus) / 2
-    np.testing.assert_allclose(instant._matrix(here) @ step, difference, atol=1e-7 * np.abs(difference).max())
+    model, random = plan.thermal.model, np.random.default_rng(1)
+    here, step = random.uniform(400, 800, model.dofs.size), 1e-2 * random.normal(size=model.dofs.size)
+    terms = [*model.terms, *plan.steps[0].loads.thermal(None).inflows(0.0)]
+    history = {each.name: TimeHistory(0 * here, 0 * here, 0 * here) for each in plan.thermal.capacities}
+
+    def balance(temperatures):
+        return assemble(terms, State(model.dofs, temperatures, history, rates=backward_euler(0.1)), with_tangent=True)
+
+    difference = (balance(here + step).residual - balance(here - step).residual) / 2
+    np.testing.assert_allclose(balance(here).tangent.matrix() @ step, difference, atol=1e-7 * np.abs(difference).max())
 
 
 @pytest.mark.parametrize("temperature", [300.0, 700.0, 1200.0])

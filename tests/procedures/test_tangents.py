@@ -23,7 +23,7 @@ def test_the_tangent_of_all_that_moves_is_the_derivative_of_its_forces(fluid):
     oil = f'fluids.oil={{ density = "900 kg/m^3", viscosity = "0.1 Pa*s", {fluid} }}'
     model = planned(
         DAMPER, RUBBER, oil, "springs.coil.damping.y=200 N*s/m", *step(type="transient", duration="1 s"), top("u")
-    ).model
+    ).structure
     layout, random, count = model.layout, np.random.default_rng(0), model.layout.displacement_count
     sizes = np.concatenate([np.full(count, 1e-5), np.full(layout.size - count - 1, 1e4), [1e-7]])
     layout.displacements(sizes)[model.mesh.nodes(model.mesh.sets["xmax"]), 0] = 0  # the bore holds the rim
