@@ -53,8 +53,6 @@ def awkward(_: Path) -> bool:
     for name, planned in MODELS.items():
         model, monitor = planned(2.5), Monitor()
         effort = solved(model, "iterative", monitor).effort
-        print(
-            f"{name}: {model.structure.layout.size:,} unknowns, {effort.iterations} iterations; {phases(monitor.timings)}"
-        )
+        print(f"{name}: {model.size['unknowns']:,} unknowns, {effort.iterations} iterations; {phases(monitor.timings)}")
         print(f"  {effort.method}{'; FELL BACK' * bool(monitor.warnings)}")
     return True

@@ -76,7 +76,7 @@ def judged(text, *settings):
     loop = StepLoop(planned, monitor)
     loop.observers.append(Coarseness(planned, monitor))
     outputs = loop.run().outputs
-    return {name: each["singular"] for name, each in outputs.items() if "singular" in each}, " ".join(monitor.warnings)
+    return {name: each for name, each in outputs.items() if "singular" in each}, " ".join(monitor.warnings)
 
 
 def holds(entry, exact, share=0.01):

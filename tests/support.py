@@ -12,10 +12,13 @@ import pytest
 
 from fea.case.overrides import apply_override
 from fea.case.schema import validate
+from fea.case.source import CaseSource
 from fea.case.translation.model import mesh_of
 from fea.case.translation.problem import problem_of
 from fea.mesh.measure import nodal_weights
 from fea.monitor import Monitor
+from fea.outputs.recorder import Recorder
+from fea.run.folder import run as folder_run
 from fea.run.loop import solve
 
 ROOT = Path(__file__).parents[1]
@@ -65,12 +68,20 @@ def case_of(text, *settings, folder=Path()):
 
 
 def planned(text, *settings, folder=Path(), monitor=None):
-    return problem_of(case_of(text, *settings, folder=folder), monitor or Monitor())
+    """With its outputs checked, as by `fea check`."""
+    monitor = monitor or Monitor()
+    problem = problem_of(case_of(text, *settings, folder=folder), monitor)
+    Recorder(problem, monitor)
+    return problem
+
+
+def run(case, out, monitor, with_report=True, resume=False):
+    return folder_run(CaseSource(case), out, monitor, with_report, resume)
 
 
 def values(text, *settings, folder=Path(), monitor=None):
     monitor = monitor or Monitor()
-    found = solve(planned(text, *settings, folder=folder, monitor=monitor), monitor)
+    found = solve(problem_of(case_of(text, *settings, folder=folder), monitor), monitor)
     found.required()
     return {name: entry["value"] for name, entry in found.outputs.items()}
 
@@ -94,7 +105,7 @@ def fea(*arguments, cwd, **environment):
 
 def outcome(text, *settings, folder=Path()):
     """Whether or not it converged."""
-    return solve(planned(text, *settings, folder=folder), Monitor())
+    return solve(problem_of(case_of(text, *settings, folder=folder), Monitor()), Monitor())
 
 
 def read(path, space="3d", *settings, monitor=None):

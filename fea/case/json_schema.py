@@ -14,14 +14,14 @@ from pydantic.json_schema import GenerateJsonSchema
 from .. import plugins
 from ..geometry.parameters import Parameter
 from ..mesh.space import SpaceName
-from ..model.output_fields import ALIASES
-from .life_fields import FIELDS
+from ..model.output_fields import ALIASES, FIELDS
 from .outputs import ExpectTable
 from .schema import CaseTable
 from .values import of_kind
 
 Schema = dict[str, Any]
 _TEXT = {"type": "string"}
+_STATE = _TEXT | {"title": "state.NAME", "pattern": r"^state\."}
 
 
 class _Generator(GenerateJsonSchema):
@@ -58,7 +58,7 @@ def json_schema() -> Schema:
         ("CaseTable", "geometry"): {"$ref": "#/$defs/GeometryTable"},
         ("CaseTable", "forms"): {"type": "object", "additionalProperties": _own("forms")},
         ("MaterialTable", "custom"): _own("laws"),
-        ("OutputTable", "field"): {"enum": [*FIELDS, *ALIASES, *formulas]},
+        ("OutputTable", "field"): {"anyOf": [{"enum": [*FIELDS, *ALIASES, *formulas]}, _STATE]},
         ("OutputTable", "expect"): {"$ref": "#/$defs/ExpectTable"},
     }
     for (table, key), schema in known.items():

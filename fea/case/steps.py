@@ -1,11 +1,14 @@
 """The tables [[steps]]."""
 
+import math
 from functools import partial
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from ..errors import InputError
+from ..model import procedures
 from ..units import kinds
 from ..units.curves import Curve
 from ..units.expressions import Schedule
@@ -108,3 +111,29 @@ class StepTable(Table):
     @property
     def mode_count(self) -> int:
         return self.modes or (1 if self.type == "buckling" else 6)
+
+    def procedure(self) -> procedures.Procedure:
+        """Its settings, apart from those that follow from the mesh or from earlier steps."""
+        base, static = self.base_motion, procedures.Static(self.increments)
+        shaking: dict[str, Any] = (
+            {"base_direction": np.array(base.direction), "base_amplitudes": base.amplitudes} if base else {}
+        )
+        match self.type:
+            case "heat" | "thermal_stress":
+                tolerance = self.tolerance or procedures.HeatTransfer.TOLERANCE
+                heat = procedures.HeatTransfer(not self.duration, tolerance, self.time_step or math.inf)
+                return heat if self.type == "heat" else procedures.ThermalStress(heat, static)
+            case "transient":
+                ground = (lambda time: base.at(time) * np.array(base.direction)) if base else None
+                tolerance = self.tolerance or procedures.Transient.TOLERANCE
+                return procedures.Transient(np.zeros(0), self.time_step, tolerance, self.inertia, ground)
+            case "modal":
+                return procedures.Modal(self.mode_count)
+            case "buckling":
+                return procedures.Buckling(self.mode_count)
+            case "harmonic":
+                return procedures.Harmonic(self.frequencies, self.method == "direct", **shaking)
+            case "random":
+                spectrum, band = self.spectrum
+                return procedures.RandomResponse(spectrum, spectrum.curve.knots, band, self.exposure, **shaking)
+        return static

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import ClassVar, Literal, Self
+from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
 import numpy as np
 
 from ..arrays import Floats
 from .increment_rules import IncrementRules
-from .model import Model
+
+if TYPE_CHECKING:
+    from .model import Model
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,12 +20,12 @@ class Procedure:
     is_mechanical: ClassVar[bool] = True
     is_thermal: ClassVar[bool] = False
 
-    def refined(self, halvings: int, period: float, model: Model) -> Self:
+    def refined(self, halvings: int, period: float, model: "Model") -> Self:
         """With time steps, and the increments of a load whose path matters, halved so many times."""
         return self
 
 
-def default_increments(model: Model) -> int:
+def default_increments(model: "Model") -> int:
     """A model with a history needs increments for its accuracy; any other, just to converge."""
     if model.traits.has_history:
         return 10
@@ -43,7 +45,7 @@ class Static(Procedure):
     rules: IncrementRules | None = None
     """With these in its place, the loads are those that the step gives at the end of each increment."""
 
-    def refined(self, halvings: int, period: float, model: Model) -> Self:
+    def refined(self, halvings: int, period: float, model: "Model") -> Self:
         if not model.traits.has_history:
             return self
         if self.rules:
@@ -68,7 +70,7 @@ class HeatTransfer(Procedure):
     holds_at_start: bool = False
     """Whether held nodes have their temperatures as the step begins, and so store no heat in its first increment."""
 
-    def refined(self, halvings: int, period: float, model: Model) -> Self:
+    def refined(self, halvings: int, period: float, model: "Model") -> Self:
         if self.is_steady:
             return self
         if self.rules:
@@ -87,7 +89,7 @@ class ThermalStress(Procedure):
     """Whether its supports or forces differ from those of the last step that solved for the structure."""
     has_timed_loads: bool = False
 
-    def refined(self, halvings: int, period: float, model: Model) -> Self:
+    def refined(self, halvings: int, period: float, model: "Model") -> Self:
         heat = self.heat.refined(halvings, period, model)
         if self.heat.is_steady and self.heat.rules and model.traits.has_history:
             heat = replace(heat, rules=self.heat.rules.halved(halvings))
@@ -111,7 +113,7 @@ class Transient(Procedure):
     alpha: float | None = None
     rules: IncrementRules | None = None
 
-    def refined(self, halvings: int, period: float, model: Model) -> Self:
+    def refined(self, halvings: int, period: float, model: "Model") -> Self:
         time_step, rules = self.time_step and self.time_step / 2**halvings, self.rules and self.rules.halved(halvings)
         return replace(self, tolerance=_tighter(self.tolerance, halvings), time_step=time_step, rules=rules)
 
@@ -128,7 +130,7 @@ class Perturbation(Procedure):
     """Whether faces that only touch count as closed, where no step has yet acted."""
     if_preloaded: str = ""
     """A warning for a model that has a stress and leaves out its stiffness."""
-    stress_model: Model | None = None
+    stress_model: "Model | None" = None
     """A linear model with the same fields, in which a small motion is shown as a state."""
 
 
@@ -198,7 +200,7 @@ class ModalDynamic(ModeSuperposition):
     velocity: Floats
     """What the nodes start with, beside any that an earlier transient step left."""
 
-    def refined(self, halvings: int, period: float, model: Model) -> Self:
+    def refined(self, halvings: int, period: float, model: "Model") -> Self:
         return replace(self, rules=self.rules.halved(halvings))
 
 

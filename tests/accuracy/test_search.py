@@ -6,12 +6,13 @@ import pytest
 
 from brackets import BEAM, HOLE, holds, searched
 from fea.accuracy.cells import cell_sizes, has_any_of
-from fea.accuracy.search import search
+from fea.case.source import CaseSource
 from fea.cases.studies.bars import development
 from fea.cases.studies.bars.score import SCORED, drawn, scores
 from fea.errors import InputError
 from fea.geometry.export import write_msh
 from fea.monitor import Monitor
+from fea.run.loop import search_accuracy
 from support import BAR, ROOT, case_of, fea, planned
 
 LAME = (ROOT / "cases" / "lame.toml").read_text("utf-8")
@@ -26,7 +27,7 @@ def test_refinement_is_local_and_keeps_curves_and_names():
     answer, outputs, _ = searched(
         LAME, "accuracy=0.02%", 'outputs={ s = { field = "stress.yy", at = ["100 mm", "0 mm"] } }'
     )
-    mesh = answer.attempt.plan.structure.mesh
+    mesh = answer.attempt.problem.structure.mesh
     sizes, at_output = cell_sizes(mesh), has_any_of(mesh, np.linalg.norm(mesh.points - [0.1, 0], axis=1).argmin()[None])
     assert answer.attempt.number > 0 and holds(outputs["s"], 1e6 * HOOP, 2e-4)
     assert sizes[at_output].max() < sizes.max() / 4
@@ -39,7 +40,7 @@ def test_a_given_mesh_is_subdivided_and_keeps_its_shape(tmp_path):
     write_msh(tmp_path / "ring.msh", first)
     growth = 'outputs={ u = { field = "displacement.x", at = ["100 mm", "0 mm"] } }'
     answer, outputs, warnings = searched(LAME, 'geometry={ file = "ring.msh", unit = "m" }', growth, folder=tmp_path)
-    mesh, facets = answer.attempt.plan.structure.mesh, len(first.sets["inner"].ids)
+    mesh, facets = answer.attempt.problem.structure.mesh, len(first.sets["inner"].ids)
     assert "its shape stays as it was given" in warnings and mesh.cell_count > first.cell_count
     assert radii(mesh, "inner").min() == pytest.approx(0.1 * np.cos(np.pi / 4 / facets), rel=1e-6)
     assert outputs["u"]["error"] < 0.01 * outputs["u"]["value"]
@@ -65,7 +66,7 @@ def test_a_solve_that_outruns_the_budget_is_given_up():
 
     monitor = Monitor(note)
     monitor.elapsed = lambda: 1e6 * len(solves)
-    answer = search(case_of(HOLE, "accuracy=0.001%", folder=ROOT / "cases"), monitor)
+    answer = search_accuracy(CaseSource(case_of(HOLE, "accuracy=0.001%", folder=ROOT / "cases")), monitor)
     assert len(solves) == len(answer.account["meshes"]) == 1 and "budget.time" in monitor.warnings[-1]
 
 

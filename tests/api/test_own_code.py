@@ -13,6 +13,7 @@ from fea.materials.hyperelastic import Hyperelastic
 from fea.materials.law import MaterialInput
 from fea.materials.ogden import Ogden
 from fea.materials.own_energy import law_of
+from fea.materials.own_stress import Surroundings
 from support import BAR
 
 
@@ -57,7 +58,7 @@ def test_an_energy_gives_the_stress_and_tangent_of_mooney_rivlin(is_principal):
     gradients = np.random.default_rng(0).normal(0, 0.15, (20, 3, 3))
     gradients[:2] = np.zeros((3, 3)), np.diag([0.5, 0.1, 0.1])
     inputs = MaterialInput(gradients, np.zeros((20, 0)))
-    own, known = law_of(energy, is_principal, 5e6), Hyperelastic(Ogden.mooney_rivlin(3e5, 1e5), 5e6)
+    own, known = law_of(energy, is_principal, 5e6, Surroundings()), Hyperelastic(Ogden.mooney_rivlin(3e5, 1e5), 5e6)
     assert own.shear_modulus == pytest.approx(8e5)
     for name, tolerance in (("energy", 1e-8), ("stress", 1e-7), ("tangent", 0.1)):
         assert getattr(own.respond(inputs), name) == pytest.approx(getattr(known.respond(inputs), name), abs=tolerance)
@@ -127,3 +128,48 @@ def test_a_faulty_form_is_refused(table, words):
     del case["steps.pull.supports.z"]
     with pytest.raises(fea.InputError, match=words):
         case.check()
+
+
+def creeping(strain, state, time_step, temperature):
+    """Maxwell's body, which relaxes in 1 s at 400 K and twice as fast at 800 K."""
+    share = (time_step * temperature / 400)[:, None, None]
+    creep = (state["creep"] + share * strain) / (1 + share)
+    return 2e11 * (strain - creep), {"creep": creep, "age": state["age"] + time_step}
+
+
+MAXWELL = {"model": fea.StressLaw(creeping, state={"creep": (3, 3), "age": ()})}
+STATE = {name: {"field": f"state.{name}", "reduce": "mean"} for name in ("creep.xx", "age")}
+
+
+@pytest.mark.parametrize("kelvin", [400, 800])
+@pytest.mark.parametrize("step", [{"type": "transient", "inertia": False}, {"type": "thermal_stress"}])
+def test_a_law_sees_temperature_and_time_and_shows_its_state(kelvin, step):
+    """Under a steady stress it creeps by σ t / η."""
+    case = bar(MAXWELL, initial_temperature=f"{kelvin} K", outputs={"creep": STATE["creep.xx"], "age": STATE["age"]})
+    case["materials.steel.thermal"] = {"conductivity": "1 W/(m*K)", "specific_heat": "1 J/(kg*K)", "expansion": "0 1/K"}
+    case["steps.0"] |= {**step, "duration": "2 s"}
+    result = case.run()
+    assert result["age"].magnitude == pytest.approx(2, rel=1e-5)
+    assert result["creep"].magnitude == pytest.approx(5e-4 * 2 * kelvin / 400, rel=1e-3)
+    assert result.field("state.creep.xx").magnitude == pytest.approx(result["creep"].magnitude)
+
+
+def test_a_law_in_time_needs_a_duration_and_an_output_a_known_state():
+    with pytest.raises(fea.InputError, match="has no time"):
+        bar(MAXWELL).check()
+    with pytest.raises(fea.InputError, match=r"state\.age"):
+        wrong = {"outputs.a": {"field": "state.aeg", "reduce": "max"}, "steps.0.type": "transient"}
+        bar(MAXWELL, **wrong, **{"steps.0.duration": "1 s"}).check()
+
+
+def test_a_law_far_from_symmetric():
+    """σxx = E (εxx + 3 εyy) and σyy = E (εyy − 3 εxx): the symmetric part of that knows nothing of the coupling."""
+
+    def skewed(strain):
+        stress = 2e11 * strain
+        stress[:, 0, 0] += 6e11 * strain[:, 1, 1]
+        stress[:, 1, 1] -= 6e11 * strain[:, 0, 0]
+        return stress
+
+    result = bar({"model": fea.StressLaw(skewed, symmetric=False)}).run()
+    assert result["stretch"].magnitude == pytest.approx(0.005)

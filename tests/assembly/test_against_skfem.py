@@ -70,7 +70,7 @@ def forms(space, lame):
 
 
 def tangent_of(model):
-    return assemble(model, model.solids, State(np.zeros(model.dofs.size)), with_tangent=True).tangent
+    return assemble(model.solids, model.at_rest(), with_tangent=True).tangent
 
 
 def order_of(basis, points):
@@ -97,16 +97,22 @@ def test_mixed_blocks(kind, space):
     solid, tangent = model.solids[0], tangent_of(model)
     basis, pressure_basis = bases(kind, solid.chunks[0].rule)
     rows = order_of(basis, model.mesh.points)
-    columns = KDTree(pressure_basis.doflocs.T).query(model.mesh.points[solid.pressure_nodes])[1]
+    (pressure,) = solid.fields
+    nodes = np.zeros(pressure.size, int)
+    for cells, entities in pressure.cells:
+        nodes[entities] = cells[:, : entities.shape[1]]
+    columns = KDTree(pressure_basis.doflocs.T).query(model.mesh.points[nodes])[1]
     stiffness, coupling, mass = forms(space, lame=0.0)
     pairs = [
-        (tangent.stiffness, stiffness.assemble(basis).toarray()[np.ix_(rows, rows)]),
-        (tangent.coupling, coupling.assemble(pressure_basis, basis).toarray()[np.ix_(rows, columns)]),
+        (tangent.stiffness.as_scipy(), stiffness.assemble(basis).toarray()[np.ix_(rows, rows)]),
+        (tangent.border.coupling, coupling.assemble(pressure_basis, basis).toarray()[np.ix_(rows, columns)]),
     ]
     if kind.order == 2:  # linear cells add their stabilisation
-        pairs.append((tangent.compliance, mass.assemble(pressure_basis).toarray()[np.ix_(columns, columns)] / LAME))
+        pairs.append(
+            (tangent.border.compliance, mass.assemble(pressure_basis).toarray()[np.ix_(columns, columns)] / LAME)
+        )
     for ours, theirs in pairs:
-        np.testing.assert_allclose(ours.as_scipy().toarray(), theirs, atol=1e-11 * np.abs(theirs).max())
+        np.testing.assert_allclose(ours.toarray(), theirs, atol=1e-11 * np.abs(theirs).max())
 
 
 @each_element
@@ -115,9 +121,7 @@ def test_tangent_is_the_derivative_of_the_residual(kind, space, is_mixed):
     model = filled(warped(grid(kind, 2)), space, LAW, is_mixed and space.name != "plane_stress")
     start, step = np.random.default_rng(1).standard_normal((2, model.dofs.size))
     ahead, behind = (
-        assemble(model, model.solids, State(start + h * step), with_tangent=False).residual for h in (1e-3, -1e-3)
+        assemble(model.solids, State(model.dofs, start + h * step), with_tangent=False).residual for h in (1e-3, -1e-3)
     )
-    tangent, (u, p) = tangent_of(model), np.split(step, [model.layout.displacement_count])
-    coupling, compliance = tangent.coupling.as_scipy(), tangent.compliance.as_scipy()
-    product = np.concatenate([tangent.stiffness @ u + coupling @ p, coupling.T @ u - compliance @ p])
+    product = tangent_of(model) @ step
     np.testing.assert_allclose(product, (ahead - behind) / 2e-3, atol=1e-9 * np.abs(product).max())

@@ -7,8 +7,7 @@ from fea.case.scope import Scope
 from fea.cases import isolator_formulas
 from fea.errors import InputError
 from fea.monitor import Monitor
-from fea.run.folder import run
-from support import BAR, case_of
+from support import BAR, case_of, run
 
 GIVEN = {"speed": "60 mm/min", "h": "4 mm", "n": 3, "hot": "100 degC", "turn": "10 deg", "grade": "S235"}
 

@@ -5,7 +5,7 @@ from pytest import approx
 from fea.cases.isolator_comparison import compare_curve
 from fea.monitor import Monitor
 from fea.run.loop import solve
-from support import planned
+from support import case_of, planned
 
 CASE = """
 units = "mm-N-s"
@@ -38,7 +38,7 @@ def build(size):
 def rows_of(*settings, folder):
     (folder / "cube.py").write_text(CUBE)
     plan = planned(CASE, *settings, folder=folder)
-    return compare_curve(plan, solve(plan, Monitor()))
+    return compare_curve(case_of(CASE, *settings, folder=folder), plan, solve(plan, Monitor()))
 
 
 def test_each_linear_step_has_a_row(tmp_path):

@@ -7,6 +7,8 @@ from fea.case.files import bundled
 from fea.cases.line_contact_formulas import Body, LineContact
 from fea.errors import InputError
 from fea.monitor import Monitor
+from fea.outputs.frame import SplitMesh
+from fea.outputs.requests import probe_of
 from support import BAR, planned, values
 
 WORM, CAM = (bundled()[name].read_text("utf-8") for name in ("worm-contact", "wrench-cam"))
@@ -31,7 +33,12 @@ def test_the_energy_formula_holds_for_unlike_bodies():
 
 
 def formula(text, name, *settings):
-    return float(np.asarray(planned(text, *settings).probes[name](None)))
+    problem = planned(text, *settings)
+    return float(
+        np.asarray(
+            probe_of(problem, SplitMesh.of(problem.structure, None), name, problem.outputs[name], Monitor())(None)
+        )
+    )
 
 
 def test_the_speed_limit_by_hand():

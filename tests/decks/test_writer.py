@@ -14,6 +14,7 @@ from fea import StressLaw
 from fea.case.schema import validate
 from fea.case.translation.model import mesh_of
 from fea.decks.writing.deck import case_deck
+from fea.errors import InputError
 from fea.monitor import Monitor
 from inp import array, calculix, needs_ccx, run
 from support import BAR, case_of, fea, output, values
@@ -109,13 +110,11 @@ def test_a_case_that_a_deck_cannot_hold_gives_its_mesh_and_says_why():
         ),
     ],
 )
-def test_a_case_with_its_own_code_gives_its_mesh_and_names_the_key(key, addition):
+def test_a_case_with_its_own_code_is_refused(key, addition):
     case, monitor = validate(tomllib.loads(BAR) | addition, "case.toml", Path()), Monitor()
-    deck = case_deck(case, mesh_of(case, monitor), monitor)
-    assert "*SURFACE, NAME=xmax" in deck
-    assert "*MATERIAL" not in deck and "*STEP" not in deck
-    (warning,) = monitor.warnings
-    assert warning.startswith(f"{key}: a deck cannot hold")
+    with pytest.raises(InputError, match="a deck cannot hold") as caught:
+        case_deck(case, mesh_of(case, monitor), monitor)
+    assert (caught.value.file, caught.value.key) == ("case.toml", key)
 
 
 def test_names_and_titles_stay_text():

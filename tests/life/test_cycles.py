@@ -19,8 +19,7 @@ from fea.life.miner import Miner
 from fea.life.sn_curve import SNCurve
 from fea.monitor import Monitor
 from fea.results import wording
-from fea.run.folder import run
-from support import case_of, output, planned, values
+from support import case_of, output, planned, run, values
 
 STRIP = """
 space = "plane_stress"

@@ -18,7 +18,7 @@ def test_iteration_holds_and_agrees_with_a_direct_solve(name):
     found, exact = solved(plan, "iterative", monitor), solved(plan, "direct", Monitor())
     assert not monitor.warnings
     assert 0 < found.effort.iterations < 250
-    ours, theirs = (plan.structure.layout.displacements(each.state.solution) for each in (found, exact))
+    ours, theirs = (each.state["displacement"] for each in (found, exact))
     np.testing.assert_allclose(ours, theirs, atol=1e-5 * np.abs(theirs).max())
 
 

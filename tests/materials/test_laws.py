@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 
 from fea.materials.ciarlet import ciarlet
 from fea.materials.hyperelastic import Hyperelastic
-from fea.materials.law import InadmissibleError, MaterialInput
+from fea.materials.law import InadmissibleError, MaterialInput, state_size
 from fea.materials.linear_elastic import LinearElastic
 from fea.materials.log_strain import LogStrain
 from fea.materials.multiplicative import at_large_strain
@@ -43,7 +43,7 @@ LAWS = {"hooke": LinearElastic(1.0, 3.0), **PLASTIC, **LARGE}
 
 def respond(law, gradients, state=None, pressure=None):
     gradients = np.reshape(gradients, (-1, 3, 3))
-    state = np.zeros(law.state_size) if state is None else state
+    state = np.zeros(state_size(law)) if state is None else state
     return law.respond(
         MaterialInput(gradients, np.tile(state, (len(gradients), 1)), pressure and np.full(len(gradients), pressure))
     )

@@ -10,8 +10,7 @@ from fea.geometry.export import write_msh
 from fea.mesh.build import Elements, build_mesh
 from fea.mesh.cells import KINDS
 from fea.monitor import Monitor
-from fea.run.folder import run
-from support import case_of
+from support import case_of, run
 
 PULLED = """
 units = "SI"

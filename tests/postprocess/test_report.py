@@ -8,8 +8,7 @@ from PIL import Image
 
 from fea.monitor import Monitor
 from fea.postprocess import render
-from fea.run.folder import run
-from support import BAR, MARKUP, case_of, fea
+from support import BAR, MARKUP, case_of, fea, run
 
 
 class Page(HTMLParser):

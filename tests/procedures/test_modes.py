@@ -37,7 +37,7 @@ def test_iterated_modes_are_the_factored_ones_with_equal_pairs_whole(monkeypatch
     factored = outcome(BAR, *cantilever).modes[0]
     monkeypatch.setattr(direct, "is_quick", lambda size, dim: False)
     with monkeypatch.context() as patch:
-        patch.setattr("fea.vibration.modes.Inverse", None)
+        patch.setattr("fea.procedures.vibration.modes.Inverse", None)
         iterated = outcome(BAR, *cantilever).modes[0]
     assert iterated["frequency"] == approx(factored["frequency"], rel=1e-9)
     assert iterated["frequency"][0] == approx(iterated["frequency"][1], rel=1e-9)

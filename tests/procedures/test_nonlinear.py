@@ -35,7 +35,9 @@ def test_tangent_is_the_derivative_of_the_residual(kind, space, law):
     model = filled(warped(grid(kind, 2)), space, law, is_mixed=space.name != "plane_stress")
     terms = [*model.solids, FollowerPressure(model.mesh, space, model.mesh.boundary, lambda at: at[..., 0])]
     start, step = 0.01 * np.random.default_rng(1).standard_normal((2, model.dofs.size))
-    here, ahead, behind = (assemble(model, terms, State(start + h * step), with_tangent=True) for h in (0, 1e-5, -1e-5))
+    here, ahead, behind = (
+        assemble(terms, State(model.dofs, start + h * step), with_tangent=True) for h in (0, 1e-5, -1e-5)
+    )
     difference = (ahead.residual - behind.residual) / 2e-5
     np.testing.assert_allclose(here.tangent @ step, difference, atol=1e-7 * np.abs(difference).max())
 

@@ -7,7 +7,7 @@ from fea.assembly.rates import TimeHistory
 from fea.assembly.state import State
 from fea.assembly.term import assemble
 from fea.materials.heated import Heated, Softening
-from fea.materials.law import MaterialInput
+from fea.materials.law import MaterialInput, state_size
 from fea.materials.von_mises import Hardening, VonMises
 from fea.solvers.backward_euler import backward_euler
 from fea.units.curves import Curve
@@ -107,7 +107,7 @@ def test_tangent_of_a_heated_law(temperature):
 
     def respond(gradients):
         count = len(gradients)
-        state = np.zeros((count, law.state_size))
+        state = np.zeros((count, state_size(law)))
         return law.respond(MaterialInput(gradients.reshape(-1, 3, 3), state, temperature=np.full(count, temperature)))
 
     differences = (respond(gradient + steps).stress - respond(gradient - steps).stress).reshape(9, 9).T / 2e-6

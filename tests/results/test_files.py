@@ -4,8 +4,7 @@ import pytest
 import pyvista as pv
 
 from fea.monitor import Monitor
-from fea.run.folder import run
-from support import BAR, case_of, output
+from support import BAR, case_of, output, run
 
 SECTION = "space=plane_stress", "thickness=10 mm", 'geometry.size=["100 mm", "20 mm"]', "steps.pull.supports.z=false"
 SECOND_STEP = '[[steps]]\nloads.end = { on = "xmax", force.x = "40 kN" }'

@@ -1,7 +1,7 @@
 """Ties and contact between two boxes with unlike meshes, and against rigid shapes."""
 
 import math
-from pathlib import Path
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,7 +9,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from fea.assembly.state import State
 from fea.assembly.term import assemble
 from fea.case.files import bundled
 from fea.errors import InputError
@@ -167,24 +166,20 @@ def test_units_size_and_the_order_of_sides_change_nothing(folder, length, scale,
 def test_the_tangent_of_a_given_pairing(folder):
     """With nodes that are open, sticking and slipping."""
     model = planned(BOXES, CONTACT, *SOLID, "contacts.a.friction=0.3", folder=folder).structure
-    (contact,), layout, random = model.contacts, model.layout, np.random.default_rng(0)
-    start, step = 1e-8 * random.standard_normal((2, layout.size))
+    (contact,), dofs, random = model.contacts, model.dofs, np.random.default_rng(0)
+    start, step = 1e-8 * random.standard_normal((2, dofs.size))
     for each in (start, step):
-        layout.tractions(each)[:] *= 1e14
-    rest = Path(model).at_rest().state.links[contact]
-    link = contact.link(State(start), layout, rest, rest.pairing.poses[1], rest.allowance)
-    link.status[np.flatnonzero(link.status)[::2]] = Status.STICK
-    assert set(link.status) == set(Status)
+        dofs.view(contact.name, each)[:] *= 1e14
+    rest = model.at_rest()
+    active = contact.update_active_set(replace(rest, solution=start), 0)
+    active.status[np.flatnonzero(active.status)[::2]] = Status.STICK
+    assert set(active.status) == set(Status)
     here, ahead, behind = (
-        assemble(model, [contact], State(start + h * step, links={contact: link}), True) for h in (0, 1e-5, -1e-5)
+        assemble([contact], replace(rest, solution=start + h * step, active_sets={contact.name: active}), True)
+        for h in (0, 1e-5, -1e-5)
     )
-    for ours, theirs in zip(
-        *(
-            np.split(each, [layout.displacement_count])
-            for each in (here.tangent @ step, (ahead.residual - behind.residual) / 2e-5)
-        ),
-        strict=True,
-    ):
+    differences = (ahead.residual - behind.residual) / 2e-5
+    for ours, theirs in zip(dofs.split(here.tangent @ step), dofs.split(differences), strict=True):
         np.testing.assert_allclose(ours, theirs, atol=1e-7 * np.abs(theirs).max())
 
 

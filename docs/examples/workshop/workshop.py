@@ -20,11 +20,21 @@ gent = fea.EnergyLaw(gent_energy)
 
 def concrete_stress(strain, state, young: Modulus, onset):
     """The stiffness fades with the greatest strain so far."""
-    greatest = np.maximum(state[:, 0], np.linalg.norm(strain, axis=(1, 2)))
-    return young / (1 + greatest / onset)[:, None, None] * strain, greatest[:, None]
+    greatest = np.maximum(state["greatest"], np.linalg.norm(strain, axis=(1, 2)))
+    return young / (1 + greatest / onset)[:, None, None] * strain, {"greatest": greatest}
 
 
-concrete = fea.StressLaw(concrete_stress, state_size=1)
+concrete = fea.StressLaw(concrete_stress, state={"greatest": ()})
+
+
+def creeping(strain, state, time_step, temperature, young: Modulus):
+    """Maxwell's body, by backward Euler."""
+    share = (time_step * np.exp(20 - 8000 / temperature))[:, None, None]
+    creep = (state["creep"] + share * strain) / (1 + share)
+    return young * (strain - creep), {"creep": creep}
+
+
+maxwell = fea.StressLaw(creeping, state={"creep": (3, 3)})
 
 
 def rod(radius, length):

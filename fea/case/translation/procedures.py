@@ -1,7 +1,7 @@
-"""From the keys of a step to the settings of its procedure."""
+"""What the mesh and the earlier steps add to the settings of a step's procedure."""
 
-import math
-from typing import Any
+from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
@@ -11,14 +11,10 @@ from ...mesh.mesh import Mesh
 from ...mesh.selectors import EVERYTHING, select_nodes
 from ...model.model import Model
 from ...model.procedures import (
-    Buckling,
     Harmonic,
-    HeatTransfer,
-    Modal,
     Perturbation,
     Procedure,
     RandomResponse,
-    Static,
     ThermalStress,
     Transient,
 )
@@ -30,20 +26,16 @@ from ..sequence import CaseStep
 def procedure_of(case: Case, step: CaseStep, model: Model, monitor: Monitor) -> Procedure:
     table, earlier = step.table, case.steps[: next(i for i, each in enumerate(case.steps) if each is step)]
     acted = [each for each in earlier if each.is_mechanical and (each.is_preloading or not each.is_vibration)]
-    heat = HeatTransfer(not table.duration, table.tolerance or HeatTransfer.TOLERANCE, table.time_step or math.inf)
-    if step.is_vibration:
+    own = table.procedure()
+    if isinstance(own, Perturbation):
         is_closed = not model.contacts or any(each.is_mechanical for each in earlier)
-        return _perturbation(step, model, "own" if step.is_preloading else None if is_closed else "none", monitor)
-    if table.type == "heat":
-        return heat
-    if table.type == "thermal_stress":
+        return _about_its_state(
+            step, own, model, "own" if step.is_preloading else None if is_closed else "none", monitor
+        )
+    if isinstance(own, ThermalStress):
         has_new_loads = not acted or acted[-1].mechanics != step.mechanics
-        return ThermalStress(heat, Static(table.increments), has_new_loads, bool(step.timed_forces))
-    if table.type == "transient":
-        base, tolerance = table.base_motion, table.tolerance or Transient.TOLERANCE
-        ground = (lambda time: base.at(time) * np.array(base.direction)) if base else None
-        return Transient(initial_velocity(step, model.mesh), table.time_step, tolerance, table.inertia, ground)
-    return Static(table.increments)
+        return replace(own, has_new_loads=has_new_loads, has_timed_loads=bool(step.timed_forces))
+    return replace(own, velocity=initial_velocity(step, model.mesh)) if isinstance(own, Transient) else own
 
 
 def initial_velocity(step: CaseStep, mesh: Mesh) -> Floats:
@@ -54,20 +46,14 @@ def initial_velocity(step: CaseStep, mesh: Mesh) -> Floats:
     return velocity
 
 
-def _perturbation(step: CaseStep, model: Model, preload: str | None, monitor: Monitor) -> Perturbation:
-    table, common = step.table, dict[str, Any](preload=preload)
-    if not model.is_large_strain and table.type != "harmonic":
-        common["if_preloaded"] = (
-            f"{step.key}: the stress of earlier steps changes the stiffness only with large_strain = true."
-        )
-    if base := table.base_motion:
-        common |= {"base_direction": np.array(base.direction), "base_amplitudes": base.amplitudes}
-    if table.type == "harmonic":
-        return Harmonic(table.frequencies, table.method == "direct", **common)
-    if table.type == "random":
-        spectrum, (low, high) = table.spectrum
-        knots = spectrum.curve.knots
-        if spectrum.curve.is_table and (low < 0.999 * knots[0] or high > 1.001 * knots[-1]):
+def _about_its_state(
+    step: CaseStep, own: Perturbation, model: Model, preload: Literal["own", "none"] | None, monitor: Monitor
+) -> Perturbation:
+    if isinstance(own, RandomResponse) and step.table.spectrum[0].curve.is_table:
+        (low, high), knots = own.band, own.knots
+        if low < 0.999 * knots[0] or high > 1.001 * knots[-1]:
             monitor.warn(f"{step.key}.band reaches past the spectrum's table, where it is taken as zero.")
-        return RandomResponse(spectrum, knots, (low, high), table.exposure, **common)
-    return (Modal if table.type == "modal" else Buckling)(table.mode_count, **common)
+    if model.is_large_strain or isinstance(own, Harmonic):
+        return replace(own, preload=preload)
+    warning = f"{step.key}: the stress of earlier steps changes the stiffness only with large_strain = true."
+    return replace(own, preload=preload, if_preloaded=warning)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...case.schema import Case
 from ...case.translation.problem import problem_of
+from ...errors import InputError
 from ...mesh.mesh import Mesh
 from ...mesh.space import Space
 from ...monitor import Monitor
@@ -27,6 +28,7 @@ def mesh_deck(mesh: Mesh, space: Space | None = None) -> str:
 
 def case_deck(case: Case, mesh: Mesh, monitor: Monitor) -> str:
     """A case that a deck cannot hold gives its mesh alone: a part of its model would be another model."""
+    _refuse_own_code(case)
     translated = Translated(case, problem_of(case, monitor, with_deck_cells(mesh)))
     warnings = list(_differences(translated, mesh))
     try:
@@ -37,6 +39,17 @@ def case_deck(case: Case, mesh: Mesh, monitor: Monitor) -> str:
     for warning in warnings:
         monitor.warn(warning)
     return deck
+
+
+def _refuse_own_code(case: Case) -> None:
+    laws = [f"materials.{name}.custom" for name, table in case.tables.materials.items() if table.custom]
+    for key in [*(f"forms.{name}" for name in case.tables.forms), *laws]:
+        raise InputError(
+            "a deck cannot hold Python code, and without it the deck would be another model. "
+            "Take this key out, or write the mesh alone to a .msh or .vtu file.",
+            key,
+            case.name,
+        )
 
 
 def _differences(translated: Translated, mesh: Mesh) -> Iterator[str]:
@@ -60,16 +73,16 @@ def _cards(translated: Translated, warnings: list[str]) -> Iterator[str]:
     case, model, tables = translated.case, translated.model, translated.case.tables
     if case.space.stretches:
         raise UnwritableError("space", "generalized plane strain")
-    for group in (each for each in ("masses", "springs", "cavities", "interfaces") if getattr(tables, each)):
+    for group in (
+        each for each in ("masses", "springs", "cavities", "interfaces", "equations") if getattr(tables, each)
+    ):
         raise UnwritableError(group, f"these {group}")
-    if tables.forms:
-        raise UnwritableError(f"forms.{next(iter(tables.forms))}", "a weak form")
     sheet, cards = DeckNames(model.mesh, case.space), list[str]()
     sheet.add_mesh(np.array([each.is_mixed for each in model.materials.values()], int)[model.cell_materials])
-    for wish, material in model.materials.items():
-        cells, name = sheet.elements(wish, material.region), sheet.name(f"{wish}_material")
+    for label, material in model.materials.items():
+        cells, name = sheet.elements(label, material.region), sheet.name(f"{label}_material")
         cards += [f"*MATERIAL, NAME={name}"]
-        cards += material_cards(case, f"materials.{wish}", tables.materials[wish], warnings.append)
+        cards += material_cards(case, f"materials.{label}", tables.materials[label], warnings.append)
         cards += [f"*SOLID SECTION, ELSET={cells}, MATERIAL={name}"]
         cards += [numbers([MM * case.space.thickness])] * case.space.is_plane
     cards += joint_cards(translated, sheet)

@@ -47,9 +47,9 @@ class DeckNames:
     _sets: dict[tuple[str, bytes], str] = field(default_factory=dict)
     _extra_nodes: int = 0
 
-    def name(self, wish: str) -> str:
+    def name(self, label: str) -> str:
         """One that is free, in any letter case, and that no reader takes for a number."""
-        plain = "".join(each for each in unicodedata.normalize("NFKD", wish) if not unicodedata.combining(each))
+        plain = "".join(each for each in unicodedata.normalize("NFKD", label) if not unicodedata.combining(each))
         name = stem = re.sub(r"^(?![A-Za-z])", "S", re.sub(r"[^A-Za-z0-9_-]", "_", plain))[:60]
         count = 1
         while name.upper() in self._taken:
@@ -67,8 +67,8 @@ class DeckNames:
                 block = whole[is_mixed[whole.cells] == flag]
                 self.cards.append(f"*ELEMENT, TYPE={type_name(block.kind, self.space, bool(flag))}, ELSET=EALL")
                 self.cards.append(table(wrapped(["%d"] * (1 + block.nodes.shape[1])), block.cells + 1, block.nodes + 1))
-        for wish, place in ((wish, place) for wish, place in mesh.sets.items() if len(place.ids)):
-            name = self.name(wish)
+        for label, place in ((label, place) for label, place in mesh.sets.items() if len(place.ids)):
+            name = self.name(label)
             if place.dim == mesh.dim:
                 self._define("ELSET", name, place.ids // SLOTS)
                 continue
@@ -76,14 +76,14 @@ class DeckNames:
             if place.dim == mesh.dim - 1:
                 self._define("SURFACE", name, np.sort(place.ids))
 
-    def nodes(self, wish: str, rows: Ints) -> str:
-        return self._set("NSET", wish, rows)
+    def nodes(self, label: str, rows: Ints) -> str:
+        return self._set("NSET", label, rows)
 
-    def elements(self, wish: str, region: Place) -> str:
-        return self._set("ELSET", wish, region.ids // SLOTS)
+    def elements(self, label: str, region: Place) -> str:
+        return self._set("ELSET", label, region.ids // SLOTS)
 
-    def surface(self, wish: str, faces: Place) -> str:
-        return self._set("SURFACE", wish, faces.ids)
+    def surface(self, label: str, faces: Place) -> str:
+        return self._set("SURFACE", label, faces.ids)
 
     def extra_node(self, position: Floats) -> int:
         """The row of a new node, which belongs to no element."""
@@ -100,9 +100,9 @@ class DeckNames:
             numbers[own] = np.argsort(ElementType("", block.kind).slots)[slots[own]]
         return cells + 1, numbers + 1
 
-    def _set(self, keyword: str, wish: str, members: Ints) -> str:
+    def _set(self, keyword: str, label: str, members: Ints) -> str:
         members = np.unique(members)
-        return self._sets.get((keyword, members.tobytes())) or self._define(keyword, self.name(wish), members)
+        return self._sets.get((keyword, members.tobytes())) or self._define(keyword, self.name(label), members)
 
     def _define(self, keyword: str, name: str, members: Ints) -> str:
         self._sets.setdefault((keyword, members.tobytes()), name)

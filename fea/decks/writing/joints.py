@@ -18,18 +18,18 @@ _PENALTY = 100
 def joint_cards(translated: Translated, sheet: DeckNames) -> Iterator[str]:
     tables = translated.case.tables
     for key, joint in translated.model.joints.items():
-        group, _, wish = key.partition(".")
-        table = (tables.ties if group == "ties" else tables.contacts)[wish]
+        group, _, label = key.partition(".")
+        table = (tables.ties if group == "ties" else tables.contacts)[label]
         if translated.case.is_thermal and (
-            table.passing or (group == "contacts" and tables.contacts[wish].gap_conductance)
+            table.passing or (group == "contacts" and tables.contacts[label].gap_conductance)
         ):
             raise UnwritableError(key, "the conductance of a joint")
         assert isinstance(joint, Tie | Contact)
         master = joint.master if isinstance(joint, Tie) else joint.opponent
         if not isinstance(master, Face):
             raise UnwritableError(f"{key}.rigid", "a rigid shape")
-        name = sheet.name(wish)
-        pair = f"{sheet.surface(f'{wish}_slave', joint.slave.place)}, {sheet.surface(f'{wish}_master', master.place)}"
+        name = sheet.name(label)
+        pair = f"{sheet.surface(f'{label}_slave', joint.slave.place)}, {sheet.surface(f'{label}_master', master.place)}"
         if isinstance(joint, Tie):
             reach = MM * joint.reach * max(float(np.median(face.sizes)) for face in (joint.slave, master))
             yield from (f"*TIE, NAME={name}, ADJUST=NO, POSITION TOLERANCE={reach:.6g}", pair)

@@ -9,6 +9,7 @@ import numpy as np
 from ...case.hyperelastic import HyperelasticTable
 from ...case.materials import MaterialTable
 from ...case.schema import Case
+from ...materials.anisotropic import Anisotropic
 from ...materials.von_mises import VonMises
 from ...units.curves import Curve
 from .lines import DENSITY, MPA, SPECIFIC_HEAT, UnwritableError, numbers
@@ -18,11 +19,13 @@ _STIFFEST = 2000
 _POISSON = (3 * _STIFFEST - 2) / (6 * _STIFFEST + 2)
 _STRAINS = np.concatenate([[0.0], np.geomspace(1e-4, 10, 160)])
 """At which a flow curve is tabulated. CalculiX takes up to 200."""
+_STRAIN_ENTRIES = np.array([0, 4, 8, 1, 2, 5])
+"""11, 22, 33, 12, 13 and 23, among the nine entries of a tensor."""
 
 
 def material_cards(case: Case, key: str, table: MaterialTable, warn: Callable[[str], None]) -> Iterator[str]:
-    if table.custom:
-        raise UnwritableError(f"{key}.custom", "a custom law")
+    if table.turning_axes:
+        raise UnwritableError(f"{key}.orientation", "a cylindrical orientation")
     if table.viscoelastic:
         raise UnwritableError(f"{key}.viscoelastic", "a viscoelastic material")
     if case.is_mechanical and table.law.bulk_modulus == math.inf:
@@ -32,6 +35,9 @@ def material_cards(case: Case, key: str, table: MaterialTable, warn: Callable[[s
     elif table.elastic:
         poisson = Curve.constant(_POISSON) if table.elastic.poisson.greatest == 0.5 else table.elastic.poisson
         yield from _over_temperature("*ELASTIC", (table.elastic.young, MPA), (poisson, 1.0))
+    elif isinstance(law := table.law, Anisotropic):
+        columns, rows = np.tril_indices(6)
+        yield from ("*ELASTIC, TYPE=ANISO", numbers(MPA * law.tangent[_STRAIN_ENTRIES[rows], _STRAIN_ENTRIES[columns]]))
     if table.plastic and case.is_mechanical:
         yield from _plastic(key, table)
     if table.density:

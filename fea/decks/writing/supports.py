@@ -18,14 +18,14 @@ from .timing import Timing, option
 from .translated import Translated
 
 
-def held(sheet: DeckNames, wish: str, nodes: Ints, dof: int, values: Floats, amplitude: str) -> Iterator[str]:
+def held(sheet: DeckNames, label: str, nodes: Ints, dof: int, values: Floats, amplitude: str) -> Iterator[str]:
     if not len(nodes):
         return
     yield "*BOUNDARY" + option("AMPLITUDE", amplitude)
     if len(nodes) == 1 or np.ptp(values):
         yield table(f"%d, {dof}, {dof}, {NUMBER}", nodes + 1, values)
     else:
-        yield f"{sheet.nodes(wish, nodes)}, {dof}, {dof}, {NUMBER % values[0]}"
+        yield f"{sheet.nodes(label, nodes)}, {dof}, {dof}, {NUMBER % values[0]}"
 
 
 class Supports:
@@ -41,6 +41,8 @@ class Supports:
         """With `is_still`, every support holds at zero."""
         step, mesh, timing = loads.step, self._model.mesh, Timing(loads, self._sheet)
         tables = {n: (k, t.still() if is_still else t) for n, (k, t) in step.supports.items() if t.is_mechanical}
+        for key in (key for key, support in tables.values() if support.axes):
+            raise UnwritableError(f"{key}.axes", "the local axes of a support")
         found = {n: supports_of(self._model, n, k, t.at(step.age(k))) for n, (k, t) in tables.items()}
         holds = [each for own in found.values() for each in own if isinstance(each, PrescribedDisplacement)]
         is_rigid, is_held = np.zeros(len(mesh.points), bool), np.zeros(mesh.points.shape, bool)
