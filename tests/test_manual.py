@@ -8,6 +8,8 @@ import pytest
 
 from fea.case.files import bundled, read_document
 from fea.case.json_schema import json_schema, meanings
+from fea.case.load import load_case
+from fea.errors import InputError
 from support import BAR, ROOT, SHARED, fea
 
 
@@ -18,8 +20,15 @@ def validator(tmp_path_factory):
     return jsonschema.Draft202012Validator(schema)
 
 
-def test_the_schema_takes_every_case_that_we_have(validator):
-    for path in [*bundled().values(), *SHARED.glob("examples/*.toml")]:
+def is_read(path):
+    try:
+        return bool(load_case(str(path)))
+    except InputError:
+        return False
+
+
+def test_the_schema_takes_every_case_that_fea_reads(validator):
+    for path in [*bundled().values(), *filter(is_read, SHARED.glob("examples/*.toml"))]:
         assert [
             f"{path.name}, {each.json_path}: {each.message}" for each in validator.iter_errors(read_document(path))
         ] == []

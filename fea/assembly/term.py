@@ -114,6 +114,9 @@ class Term:
     def refuse_singular(self, tangent: Tangent, constraints: Constraints) -> None:
         """Raise an InputError if these supports leave its own field with no single value."""
 
+    def refuse_conflict(self, state: State) -> None:
+        """Raise an InputError if a converged state shows that the supports contradict it."""
+
 
 class Load(Term):
     """A term that a step scales."""

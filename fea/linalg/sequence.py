@@ -51,13 +51,11 @@ class SequenceSolver:
     def _prepare(self, matrix: Sparse, scale: Floats) -> None:
         matrix.sum_duplicates()
         self._prepared, size = matrix, len(scale)
-        if backend.is_reference():
-            self._inverse = direct.SciPyFactors(matrix, scale)
-            self.name, self._patience = f"direct, by {direct.SciPyFactors.name}", 0
-            return
-        if size <= _FACTORED[self._dim] and direct.is_affordable(2 * size, self._dim):
-            factors = self._inverse = direct.Factors(
-                matrix, scale, size, "general", False, self._ordering, self._dim == 2
+        if backend.is_reference() or (size <= _FACTORED[self._dim] and direct.is_affordable(2 * size, self._dim)):
+            factors = self._inverse = (
+                direct.SciPyFactors(matrix, scale)
+                if backend.is_reference()
+                else direct.Factors(matrix, scale, size, "general", False, self._ordering, self._dim == 2)
             )
             self.name, self._patience = f"iteration on the factors of {factors.name}", 5 if self._dim == 2 else 15
             return

@@ -130,7 +130,7 @@ def _structure(problem: Problem, course: dict[str, Any]) -> ConvergedState:
         history=_history(footing.state.memory),
         loads=found.loads,
         reactions=found.reactions,
-        interaction=found.interaction,
+        interaction=found.joining,
         residual=found.residual,
         effort=found.effort,
         reference=course["force"],

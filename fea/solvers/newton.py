@@ -139,6 +139,8 @@ class Newton:
 
     def converged(self, trial: Trial, applied: IncrementLoads | None, effort: Effort | None = None) -> ConvergedState:
         assembler, imbalance, name = trial.assembler, trial.imbalance, self.model.primary.name
+        for term in self.model.terms:
+            term.refuse_conflict(trial.state)
         is_loaded = imbalance.forces > max(100 * imbalance.noise, 1e3 * imbalance.left)
         return ConvergedState(
             trial.state,

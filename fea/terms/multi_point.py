@@ -12,6 +12,7 @@ from ..assembly.state import State
 from ..assembly.tangent import diagonal
 from ..assembly.term import Load, Term
 from ..dofs.field import DISPLACEMENT, Field
+from ..errors import InputError, in_mm
 from ..mesh.mesh import Mesh
 from ..mesh.space import Space
 
@@ -44,6 +45,15 @@ class MultiPointConstraint(Term):
 
     def restraint(self) -> Sparse:
         return self.rows
+
+    def refuse_conflict(self, state: State) -> None:
+        misfits = np.abs(_GIVE / self.stiffness * state[self.name])
+        if misfits.max() > 1e-4 * np.abs(state[DISPLACEMENT]).max():
+            node = state.dofs.primary.entities(self.rows[[misfits.argmax()]].indices)[0]
+            raise InputError(
+                f"an equation contradicts the supports, or another equation, at {in_mm(state.dofs.mesh.points[node])}. "
+                "Take one of them out."
+            )
 
 
 @dataclass(frozen=True, eq=False)

@@ -149,17 +149,17 @@ def test_a_law_sees_temperature_and_time_and_shows_its_state(kelvin, step):
     case["materials.steel.thermal"] = {"conductivity": "1 W/(m*K)", "specific_heat": "1 J/(kg*K)", "expansion": "0 1/K"}
     case["steps.0"] |= {**step, "duration": "2 s"}
     result = case.run()
-    assert result["age"].magnitude == pytest.approx(2, rel=1e-5)
-    assert result["creep"].magnitude == pytest.approx(5e-4 * 2 * kelvin / 400, rel=1e-3)
-    assert result.field("state.creep.xx").magnitude == pytest.approx(result["creep"].magnitude)
+    assert result.outputs["age"].magnitude == pytest.approx(2, rel=1e-5)
+    assert result.outputs["creep"].magnitude == pytest.approx(5e-4 * 2 * kelvin / 400, rel=1e-3)
+    assert result.field("state.creep.xx").magnitude == pytest.approx(result.outputs["creep"].magnitude)
 
 
 def test_a_law_in_time_needs_a_duration_and_an_output_a_known_state():
     with pytest.raises(fea.InputError, match="has no time"):
-        bar(MAXWELL).check()
+        bar(MAXWELL, initial_temperature="300 K").check()
     with pytest.raises(fea.InputError, match=r"state\.age"):
         wrong = {"outputs.a": {"field": "state.aeg", "reduce": "max"}, "steps.0.type": "transient"}
-        bar(MAXWELL, **wrong, **{"steps.0.duration": "1 s"}).check()
+        bar(MAXWELL, initial_temperature="300 K", **wrong, **{"steps.0.duration": "1 s"}).check()
 
 
 def test_a_law_far_from_symmetric():
@@ -172,4 +172,4 @@ def test_a_law_far_from_symmetric():
         return stress
 
     result = bar({"model": fea.StressLaw(skewed, symmetric=False)}).run()
-    assert result["stretch"].magnitude == pytest.approx(0.005)
+    assert result.outputs["stretch"].magnitude == pytest.approx(0.005)

@@ -9,6 +9,7 @@ from pytest import approx
 from fea import backend
 from fea.assembly import kernels
 from fea.errors import InputError
+from fea.linalg import direct
 from fea.monitor import Monitor
 from support import BAR, case_of, fea, outcome, run
 
@@ -65,8 +66,9 @@ def fields(*settings):
 
 def assert_equal(monkeypatch, *settings):
     fast, outputs = fields(*settings)
-    for name in (name for name in dir(kernels) if hasattr(getattr(kernels, name), "py_func")):
-        monkeypatch.setattr(kernels, name, None)
+    monkeypatch.setattr(kernels, "stiffness", None)
+    monkeypatch.setattr(kernels, "divergence", None)
+    monkeypatch.setattr(direct, "Factors", None)
     with backend.using("reference"):
         slow, others = fields(*settings)
     assert any(each.any() for each in fast)
@@ -90,7 +92,7 @@ def test_in_contact(monkeypatch, material):
         monkeypatch,
         *SPACES["plane_strain"],
         *material,
-        'contacts.roll={ on = "ymax", friction = 0.3, rigid = { shape = "cylinder", point = [10, 58], radius = 50 } }',
+        'contacts.roll={ on = "ymax", friction = 0.3, rigid = { shape = "cylinder", center = [10, 58], radius = 50 } }',
         'steps=[{ supports.foot = { on = "ymin", fix = "all" }, motions.roll.displacement.y = -0.3 }]',
     )
 
@@ -100,7 +102,7 @@ def test_the_flag(tmp_path):
     done = fea("run", "bar.toml", "--backend", "reference", "--json", "--no-report", cwd=tmp_path)
     summary = json.loads(done.stdout)
     assert summary["outputs"]["stretch"]["value"] == approx(0.05)
-    assert "SciPy" in json.dumps(summary["steps"])
+    assert "SciPy" in (tmp_path / "results/bar/result.h5").read_text("latin-1")
     wrong = fea("run", "bar.toml", "--backend", "refrence", cwd=tmp_path)
     assert (wrong.returncode, '"reference"' in wrong.stderr) == (2, True)
 

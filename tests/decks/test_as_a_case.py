@@ -14,7 +14,7 @@ from inp import PULLED, ROLLERS, STEEL, block, step
 from support import fea as command
 
 CLAMP = "*BOUNDARY\nX0, 1, 3\n"
-BAR = block("C3D20R", (3, 1, 1))
+BAR = block("C3D20", (3, 1, 1))
 DECKS = {
     "plastic": BAR
     + STEEL.replace("*DENSITY", "*PLASTIC\n200, 0\n400, 0.05\n*DENSITY")
@@ -93,7 +93,7 @@ def test_a_changed_deck_does_not_resume(tmp_path, monkeypatch):
         solved(tmp_path, "out")
 
 
-@pytest.mark.parametrize("kind", ["C3D20R", "C3D10", "CPS8", "CPS6"])
+@pytest.mark.parametrize("kind", ["C3D20", "C3D10", "CPS8", "CPS6"])
 def test_an_accuracy_finds_a_frequency_inside_its_bar(tmp_path, kind):
     """The second axial mode of a bar with one held end is at 3 c / 4 L."""
     sideways = "*BOUNDARY\nX0, 1\nNALL, 2, " + ("3\n" if "3D" in kind else "2\n")
@@ -102,8 +102,8 @@ def test_an_accuracy_finds_a_frequency_inside_its_bar(tmp_path, kind):
     done = command("run", "model.inp", "--accuracy", "0.1%", "--json", "--no-report", cwd=tmp_path)
     summary = json.loads(done.stdout)
     assert summary["accuracy"]["met"] and len(summary["accuracy"]["meshes"]) > 1
-    entry, exact = summary["outputs"]["frequency_2"], 3 * 5e6 / 16
-    assert abs(entry["value"] - exact) <= entry["error"] <= 1e-3 * exact
+    entry, exact = summary["outputs"]["frequency"], 3 * 5e6 / 16
+    assert abs(entry["value"][1] - exact) <= entry["error"][1] <= 1e-3 * exact
 
 
 def test_supports_and_loads_follow_the_finer_mesh(tmp_path):
@@ -111,9 +111,9 @@ def test_supports_and_loads_follow_the_finer_mesh(tmp_path):
     hanging = step("*DLOAD\nEALL, GRAV, 1e9, 1, 0, 0", "*DSLOAD\nSX1, P, -100.")
     (tmp_path / "model.inp").write_text(block() + STEEL.replace(", 0.3", ", 0.") + ROLLERS + hanging)
     case = fea.Case.load(tmp_path / "model.inp")
-    assert case.run()["max_von_mises"].magnitude == approx(124)
+    assert case.run().outputs["max_von_mises"].magnitude == approx(124)
     case["accuracy"] = "1%"
-    assert case.run()["max_von_mises"].magnitude == approx(132, rel=0.01)
+    assert case.run().outputs["max_von_mises"].magnitude == approx(132, rel=0.01)
 
 
 @pytest.mark.parametrize(
@@ -137,7 +137,7 @@ def test_python_checks_and_runs_a_deck(tmp_path):
     (tmp_path / "model.inp").write_text(PULLED)
     case = fea.Case.load(tmp_path / "model.inp")
     assert case.check() == {"nodes": 12, "cells": 2, "unknowns": 36}
-    assert case.run(tmp_path / "out")["max_von_mises"].magnitude == approx(100)
+    assert case.run(tmp_path / "out").outputs["max_von_mises"].magnitude == approx(100)
     assert (tmp_path / "out/model.dat").exists()
     with pytest.raises(InputError, match="no keys to set"):
         case["mesh.size"] = "1 mm"
