@@ -99,7 +99,9 @@ def fea(*arguments, cwd, **environment):
     command = [sys.executable, "-m", "fea", *map(str, arguments)]
     done = subprocess.run(command, cwd=cwd, env=os.environ | environment, capture_output=True, text=True, check=False)
     assert "Traceback" not in done.stderr, done.stderr
-    done.stderr = re.sub(r"(?m)^Compiling for this machine.*\n", "", done.stderr)  # whichever test comes first
+    done.stderr = re.sub(
+        r"(?m)^(Compiling for this machine.*|[\w ]+: \d+% after \d+ s)\n", "", done.stderr
+    )  # whichever test comes first
     return done
 
 

@@ -29,6 +29,8 @@ class State:
     """The time since the step began, at the end of this increment."""
     regularisation: float = 0.0
     """See `MaterialInput.regularisation`."""
+    is_augmented: bool = False
+    """Whether the multipliers of inequalities are held, and penalties about them give the forces."""
 
     def __getitem__(self, name: str) -> Floats:
         return self.dofs.view(name, self.solution)

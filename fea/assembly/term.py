@@ -104,6 +104,20 @@ class Term:
         """Whether its inequalities hold."""
         return True
 
+    def multipliers(self, state: State) -> Floats | None:
+        """In an augmented state, the next value of its field, if that is held."""
+        return None
+
+    def caught_up(self, state: State, turn: int) -> State | None:
+        """A converged state with what lags behind the solution brought up to it; None if that changes nothing.
+
+        `turn` counts how often the increment has been solved again for that.
+        """
+        return None
+
+    def check_path(self, state: State) -> None:
+        """Raise an IncrementError if the way from the last increment to this converged state is not admissible."""
+
     def limit_step(self, state: State, iterate: Floats) -> None:
         """Shorten, in place, the entries of the next iterate that would jump over a kink in its equations."""
 

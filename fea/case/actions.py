@@ -133,6 +133,7 @@ class LoadTable(Action):
     spin: SpinTable | None = None
     residual_stress: ResidualTable | None = None
     follow: bool = True
+    wetted_from: Position | None = None
     axial_force: Annotated[float, quantity(kinds.FORCE)] | None = None
     flux: Annotated[Schedule, scheduled(kinds.HEAT_FLUX)] | None = None
     source: Annotated[Schedule, scheduled(kinds.POWER_DENSITY)] | None = None
@@ -169,6 +170,8 @@ class LoadTable(Action):
             raise InputError(f"a {key} is a total, and has no position. Use a traction.", key)
         if "follow" in self.model_fields_set and not (self.pressure or self.moment):
             raise InputError("only a pressure or a moment can follow the surface. Take this key out.", "follow")
+        if self.wetted_from and not self.pressure:
+            raise InputError("only a pressure wets a face. Add one, or take this key out.", "wetted_from")
         if on_faces and not self.on:
             raise InputError('this key is missing. Say where the load acts, as in on = "top".', "on")
         return self

@@ -186,8 +186,8 @@ class OutputTable(Table):
             raise InputError("only a reaction_moment is taken about a point. Take this key out.", "about")
         if self.above is not None and self.field != "melt_depth":
             raise InputError("only a melt_depth takes a temperature. Take this key out.", "above")
-        if self.of is not None and self.definition.source not in output_fields.OF:
-            raise InputError(f"{self.field} belongs to no spring, cavity or channel. Use `on`.", "of")
+        if self.of is not None and self.definition.source not in (*output_fields.OF, "contact_force", "contact_area"):
+            raise InputError(f"{self.field} belongs to no spring, cavity, channel or contact. Use `on`.", "of")
         if places and not self.definition.has_place:
             raise InputError(f"{self.field} has no place. Take this key out.", places[0])
         if self.definition.source in ("melt_depth", "heat_flow", "dynamic_stiffness", "loss_angle") and not self.on:

@@ -51,6 +51,9 @@ def run_case(
         terminal.table(*wording.mode_table(each), numeric=range(9))
     for each in result.get("energy_balance", ()):
         terminal.say(wording.energy_line(each))
+    for each in result.get("damping", ()):
+        energy = wording.number(each["energy"]) + " J" * source.has_units
+        terminal.say(f'Damping in "{each["step"]}" took {energy}, {100 * each["share"]:.2g}% of the work.')
     if result["status"] == "not_converged":
         terminal.say("The increments that converged are kept.")
     terminal.say(f"Report: {out / REPORT}" if (out / REPORT).exists() else f"Results: {out}")

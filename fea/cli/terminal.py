@@ -19,6 +19,7 @@ from ..results.summary import JSON_FORMAT
 
 _STATUSES = {"ok": 0, "expectation_failed": 1, "bad_input": 2, "not_converged": 3, "internal_error": 70}
 _STATUSES |= {"runs_failed": 1, "infeasible": 1}
+_LOG_SECONDS = 10.0
 _PHASES = {
     "mesh": "Meshing",
     "check": "Checking",
@@ -175,9 +176,23 @@ def _stdout_to_stderr() -> Iterator[None]:
         os.close(saved)
 
 
+def _logging(monitor: Monitor) -> Callable[[str, float | None], None]:
+    """With no terminal to draw a bar on, a line now and then."""
+    due = _LOG_SECONDS
+
+    def log(phase: str, fraction: float | None) -> None:
+        nonlocal due
+        if fraction is not None and (now := monitor.elapsed()) >= due:
+            due = now + max(_LOG_SECONDS, now / 10)
+            print(f"{_PHASES.get(phase, phase)}: {100 * fraction:.0f}% after {now:.0f} s", file=sys.stderr, flush=True)
+
+    return log
+
+
 @contextmanager
 def _progress(monitor: Monitor) -> Iterator[None]:
     if not sys.stderr.isatty():
+        monitor.callback = _logging(monitor)
         yield
         return
     from rich.console import Console

@@ -62,6 +62,8 @@ def make_mesh(
         mesh, labels = build_mesh(*extract(named_entities(), geometry.unit), dim)
     if grading and grading.twist:
         mesh = replace(mesh, points=twisted(mesh.points, grading.twist / geometry.unit))
+    if not (is_given or settings.size or settings.local) and (finer := physics.touching(mesh)):
+        return make_mesh(geometry, replace(settings, local=finer), physics, monitor)
     if not is_given:
         points, eased = straighten_folded(mesh.points, mesh.blocks)
         mesh = replace(mesh, points=points)

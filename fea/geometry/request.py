@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from ..mesh.mesh import Mesh
 from ..mesh.selectors import Where
 
 
@@ -57,3 +58,5 @@ class Physics:
     """Planes of symmetry: an edge on one is not a real edge."""
     is_large_strain: bool = False
     """Very small cells at a bonded edge would then turn inside out."""
+    touching: Callable[[Mesh], Sequence[LocalSize]] = lambda mesh: ()
+    """From a default mesh, to the places where it is too coarse for faces that will touch."""

@@ -25,9 +25,10 @@ class SuperLU:
     def __init__(self, matrix: Sparse, careful: bool) -> None:
         quick = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0.0, "options": {"SymmetricMode": True}}
         try:
-            self.solve = splu(sparse.csc_array(matrix), **({} if careful else quick)).solve
+            self.factors = splu(sparse.csc_array(matrix), **({} if careful else quick))
         except RuntimeError as error:
             raise np.linalg.LinAlgError(str(error)) from None
+        self.solve = self.factors.solve
 
 
 @dataclass
@@ -98,6 +99,19 @@ class SciPyFactors:
 
     def __call__(self, rhs: Floats) -> Floats:
         return np.asarray(self._scale * self._factors.solve(self._scale * rhs))
+
+
+def negative_pivots(matrix: Sparse, scale: Floats, split: int, shift: float) -> int:
+    """The count of a symmetric matrix's negative eigenvalues, once it is scaled and `shift` stiffens those up to `split`."""
+    has_pardiso, shifts = (
+        len(scale) > _TINY and pardiso.is_available(),
+        np.where(np.arange(len(scale)) < split, shift, -_SHIFT),
+    )
+    scaled = Pattern.of(matrix := matrix.tocsr(), has_pardiso).filled(matrix, scale, shifts)
+    assert scaled is not None
+    if has_pardiso:
+        return pardiso.Pardiso(scaled, "symmetric", False).negative_pivots
+    return int((SuperLU(scaled, False).factors.U.diagonal() < 0).sum())
 
 
 def is_quick(size: int, dim: int) -> bool:

@@ -60,6 +60,10 @@ class Pardiso:
             matrix if self._solver.iparm[13] else sparse.eye_array(matrix.shape[0], dtype=matrix.dtype, format="csr")
         )
 
+    @property
+    def negative_pivots(self) -> int:
+        return int(self._solver.iparm[22])
+
     def solve(self, rhs: Floats) -> Floats:
         return self._call(33, self._matrix, np.asfortranarray(rhs))
 

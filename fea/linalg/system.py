@@ -122,7 +122,7 @@ class System:
     def imbalance(self, state: State, assembler: Assembler) -> Imbalance:
         """The norms are scaled by the stiffness, so that units and materials do not matter."""
         dofs, name = assembler.dofs, assembler.dofs.primary.name
-        roots = self._nodal_roots
+        roots = self.nodal_roots
         forces = np.array(
             [assembler.external[name], assembler.interaction[name], assembler.reactions(self.constraints)]
         )
@@ -140,7 +140,7 @@ class System:
         return self.tangent.stiffness.diagonal_blocks()
 
     @cached_property
-    def _nodal_roots(self) -> Floats:
+    def nodal_roots(self) -> Floats:
         """The root of each node's mean stiffness: (nodes, 1)."""
         blocks = self._diagonal_blocks
         return np.asarray(np.sqrt(np.abs(np.trace(blocks, axis1=1, axis2=2)) / blocks.shape[1])[:, None])

@@ -6,7 +6,8 @@ from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Ints
 from ..errors import in_mm
-from .mesh import SLOTS, Mesh
+from .measure import samples
+from .mesh import SLOTS, Mesh, Place
 
 
 def components(count: int, pairs: Ints) -> Ints:
@@ -37,3 +38,13 @@ def describe(mesh: Mesh, cells: Ints) -> str:
     if names := regions_in(mesh, cells):
         return " + ".join(f'"{name}"' for name in names[:6]) + (" + ..." if names[6:] else "")
     return f"around {in_mm(mesh.points[mesh.nodes(mesh.region(cells))].mean(axis=0))}"
+
+
+def thickness_at(mesh: Mesh, faces: Place) -> float:
+    """Twice the volume over the surface, of the thinnest body that has some of these faces."""
+    labels = bodies(mesh)
+    sizes = np.zeros((2, labels.max() + 1))
+    for row, place in zip(sizes, (mesh.region(), mesh.boundary), strict=True):
+        for each in samples(mesh, place):
+            np.add.at(row, labels[each.block.cells], each.weights.sum(axis=1))
+    return float((2 * sizes[0] / sizes[1])[labels[faces.ids // SLOTS]].min())

@@ -35,6 +35,20 @@ class IncrementLoads:
     origin: Origin | None = None
 
 
+@dataclass(frozen=True)
+class Work:
+    """What the forces have done to the cells in static increments."""
+
+    total: float = 0.0
+    greatest: float = 0.0
+    damped: float = 0.0
+    """What the damping of instabilities has taken in the present step."""
+
+    @property
+    def damped_share(self) -> float:
+        return self.damped and self.damped / max(self.greatest, self.damped)
+
+
 @dataclass(frozen=True, eq=False)
 class ConvergedState:
     """The forces have the shape of the primary field."""
@@ -57,6 +71,7 @@ class ConvergedState:
     """The motion of each rigid body."""
     applied: IncrementLoads | None = None
     """None until some step has acted."""
+    work: Work = field(default_factory=Work)
 
     @classmethod
     def unloaded(cls, state: State) -> "ConvergedState":
@@ -67,6 +82,13 @@ class ConvergedState:
     def committed(self) -> State:
         """The state from which the next increment starts."""
         return replace(self.state, history=self.history)
+
+    def after(self, last: "ConvergedState", damped: float = 0.0) -> "ConvergedState":
+        """With the work since the last increment, by the trapezoid rule."""
+        name = self.state.dofs.primary.name
+        forces = sum(each.loads + each.reactions + each.interaction for each in (self, last))
+        total = last.work.total + float((forces * (self.state[name] - last.state[name])).sum()) / 2
+        return replace(self, work=Work(total, max(total, last.work.greatest), last.work.damped + damped))
 
     def rate(self, name: str, order: int = 1) -> Floats:
         """The first or second derivative of a field by time."""

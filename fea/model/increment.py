@@ -30,6 +30,8 @@ class Increment:
     """Whether it ends at a time that the step names, or at its end."""
     is_partial: bool = False
     """Whether only the heat has come this far, so that the structure is that of an earlier time."""
+    can_resume: bool = True
+    """Whether its procedure could go on from it, after a restart."""
     ground: Floats | float = 0.0
     """The acceleration of the base."""
 

@@ -44,13 +44,15 @@ class Static(Procedure):
     """The count of even increments in which the loads go from those before the step to its own."""
     rules: IncrementRules | None = None
     """With these in its place, the loads are those that the step gives at the end of each increment."""
+    halvings: int = 0
+    """With neither, how often the default increments are halved."""
 
     def refined(self, halvings: int, period: float, model: "Model") -> Self:
         if not model.traits.has_history:
             return self
         if self.rules:
             return replace(self, rules=self.rules.halved(halvings))
-        return replace(self, increments=(self.increments or default_increments(model)) * 2**halvings)
+        return replace(self, increments=self.increments and self.increments * 2**halvings, halvings=halvings)
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,7 +22,11 @@ def mechanical_account(frame: OutputFrame, increments: int, iterations: int) -> 
         "residual": structure.residual,
         "balance": balance(model, structure),
         "typical_peak_strain": float(np.quantile(np.abs(strains).max(axis=0), 0.75)),
-    }
+    } | (
+        {"damping": {"energy": structure.work.damped, "share": structure.work.damped_share}}
+        if structure.work.damped
+        else {}
+    )
 
 
 def energy_balance(step: Step, state: ThermalState) -> dict[str, Any]:

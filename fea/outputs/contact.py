@@ -1,5 +1,7 @@
 """The fields of contact, on the nodes of both faces."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import scipy
 
@@ -15,7 +17,7 @@ COLUMNS = ("contact_pressure", "contact_shear", "gap", "slip", "contact_status",
 """The area is each node's share of what is closed; it has a meaning only in a sum."""
 
 
-def contact_fields(model: Model, structure: ConvergedState) -> Floats:
+def contact_fields(model: Model, structure: ConvergedState, only: Sequence[Contact] = ()) -> Floats:
     """(nodes, columns); zero away from the contacts. A node in two contacts has their sum, and the nearer gap."""
     mesh, state = model.mesh, structure.state
     displacements = state[DISPLACEMENT]
@@ -23,7 +25,7 @@ def contact_fields(model: Model, structure: ConvergedState) -> Floats:
     measured = moved if model.is_large_strain else mesh.points
     fields = np.zeros((len(mesh.points), len(COLUMNS)))
     fields[:, 2] = np.inf
-    for contact in model.contacts:
+    for contact in only or model.contacts:
         active: ActiveSet = state.active_sets[contact.name]
         pairing, is_closed = active.pairing, active.status != Status.OPEN
         tractions = state[contact.name] * is_closed[:, None]
@@ -41,6 +43,7 @@ def contact_fields(model: Model, structure: ConvergedState) -> Floats:
         if isinstance(master := contact.opponent, Face):
             shares = pairing.mortar.to_master
             gaps = scipy.spatial.KDTree(moved[mesh.nodes(contact.slave.place)]).query(moved[master.nodes])[0]
+            gaps = gaps + contact.is_with_itself * mesh.extent
             theirs, pressed, area = np.column_stack([gaps, 0 * gaps, 0 * gaps]), np.zeros((len(gaps), 2)), 0 * gaps
             if shares is not None:
                 areas, faced = master.areas(measured, model.space), shares @ (1.0 * pairing.is_paired)
@@ -54,6 +57,8 @@ def contact_fields(model: Model, structure: ConvergedState) -> Floats:
 def _distances(contact: Contact, active: ActiveSet, moved: Floats) -> Floats:
     """The gap of slave nodes that face nothing."""
     own, opponent = moved[contact.slave.nodes], contact.opponent
+    if contact.is_with_itself:
+        return np.full(len(own), contact.slave.mesh.extent)
     if isinstance(opponent, Face):
         return np.asarray(scipy.spatial.KDTree(moved[opponent.mesh.nodes(opponent.place)]).query(own)[0])
     return np.abs(opponent.distance(active.pairing.poses[1].undo(own))[0])

@@ -17,6 +17,7 @@ from ..model.requests import Reduction
 from ..model.thermal import ThermalState
 from ..terms.discrete import DiscreteElement
 from ..terms.fluid.circuit import CAVITY_PRESSURE, CHANNEL_VOLUME
+from .contact import contact_fields
 from .frame import OutputFrame, SplitMesh
 
 Probe: TypeAlias = Callable[[OutputFrame], Floats]
@@ -93,8 +94,18 @@ def reaction(split: SplitMesh, field: OutputField, nodes: Ints, about: Floats | 
     return probe
 
 
-def contact_total(field: OutputField, nodes: Ints) -> Probe:
-    """The force of contacts and ties on these nodes, or the area that is closed."""
+def contact_total(field: OutputField, nodes: Ints, name: str | None) -> Probe:
+    """The force of contacts and ties on these nodes, or the area that is closed; or those of one contact."""
+
+    def of_one(frame: OutputFrame) -> Floats:
+        model = frame.split.model
+        contact = next(each for each in model.contacts if each.name == f"contacts.{name}")
+        if field.source == "contact_area":
+            return field.pick(contact_fields(model, frame.structure, [contact])[nodes].sum(axis=0))
+        return field.pick(in_3d(contact.forces(frame.structure.state)[nodes]).sum(axis=0))
+
+    if name is not None:
+        return of_one
     if field.source == "contact_area":
         return lambda frame: field.pick(frame.contact[nodes].sum(axis=0))
     return lambda frame: field.pick(in_3d(frame.structure.interaction[nodes]).sum(axis=0))

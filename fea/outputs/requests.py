@@ -60,7 +60,7 @@ def probe_of(problem: Problem, split: SplitMesh, name: str, request: OutputReque
         if field.source == "energy":
             return probes.energy(field, select_cells(mesh, where))
         if field.source in ("contact_force", "contact_area"):
-            return probes.contact_total(field, select_nodes(mesh, where))
+            return probes.contact_total(field, select_nodes(mesh, where), request.of)
         if field.is_total:
             nodes = select_nodes(mesh, where)
             weights: Floats = np.ones(len(nodes))

@@ -51,6 +51,8 @@ class Analysis:
         """The converged increments of a step. Raises ConvergenceError where it can go no further."""
         if not is_resumed:
             self.state.start, self.state.progress = step.loads.begin(self.state.structure, self.state.heat), {}
+            if (work := self.state.structure.work).damped:
+                self.state.structure = replace(self.state.structure, work=replace(work, damped=0.0))
         yield from import_module(f"{__package__}.{step.procedure.module}").run(self, step, step.procedure)
         self.state.start, self.state.progress = None, {}
 

@@ -1,52 +1,28 @@
 """Take the structure from one state of equilibrium to that under other loads."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
-from ..assembly.rates import RateCoefficients
-from ..assembly.state import State
-from ..assembly.term import Term, assemble
 from ..dofs.field import DISPLACEMENT, PredefinedField
-from ..dofs.kinematics import PrescribedMotion, PrescribedValues
-from ..dofs.rigid_motions import RigidMotions
+from ..dofs.kinematics import PrescribedValues
 from ..errors import ConvergenceError, IncrementError, InputError, SingularError
 from ..linalg.solver import Solver
 from ..linalg.system import System
 from ..model.converged import ConvergedState, IncrementLoads
-from ..model.increment_rules import IncrementRules
 from ..model.model import Model
 from ..model.procedures import default_increments
-from ..solvers.increments import Attempt, IncrementController, IncrementState, Interval
 from ..solvers.linear import BlockSolver
 from ..solvers.newton import DivergenceError, Newton, NewtonControls
-from ..terms.contact.settling import settle
-from ..terms.loads import DeadLoad
 from .analysis import Analysis
 from .diagnosis import explained
+from .increments import Increments
 
 LINEAR_TOLERANCE = 1e-8
 """The force that a linear solve leaves out of balance, as a share of the loads and reactions."""
-SUBDIVISION = IncrementRules(first=1.0, longest=1.0, shortest=2.0**-10, is_aligned=True)
-"""Increments of one unit of time, which are cut where they fail."""
-
-
-@dataclass
-class RampProgress:
-    start: ConvergedState
-    increments: IncrementState
-    iterate: Floats
-    rate: Floats
-    """The change of the iterate per unit of time in the last increment, from which the next one starts."""
-    stalls: int = 0
-
-
-def is_easy(model: Model, iterations: int) -> bool:
-    return iterations <= (10 if model.traits.has_active_set else 6)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,27 +39,31 @@ class Ramp:
     duration: float = math.inf
     """The time that it takes, as the laws see it."""
     controls: NewtonControls = field(default_factory=NewtonControls)
+    halvings: int = 0
+    """How often the default increments are halved."""
 
     def finished(self, start: ConvergedState) -> ConvergedState:
         """The state at its end, with the iterations of all its increments."""
         iterations = 0
-        for _, state in self.states(start, {}):
+        for _, state, _ in self.states(start, {}):
             iterations += state.iterations
         return replace(state, iterations=iterations)
 
-    def states(self, start: ConvergedState, progress: dict[str, Any]) -> Iterator[tuple[float, ConvergedState]]:
-        """Each converged increment with the share that is done. `progress` keeps what it needs to go on from there."""
+    def states(self, start: ConvergedState, progress: dict[str, Any]) -> Iterator[tuple[float, ConvergedState, bool]]:
+        """Each converged increment with the share that is done, and whether `progress` can go on from it."""
         if self.model.is_linear and not self.analysis.problem.is_incremental:
-            yield 1.0, self._solved_at_once()
+            yield 1.0, self._solved_at_once(), True
             return
-        count = self.increments or default_increments(self.model)
+        count = self.increments or default_increments(self.model) * 2**self.halvings
+        increments = Increments(self, start, progress.get("ramp"), count)
+        progress["ramp"] = increments.progress
         try:
-            yield from self._in_increments(start, progress, count)
+            yield from increments
         except IncrementError as error:
             share = np.interp(error.time, (0, count), self.span)
-            raise ConvergenceError(
-                f"stopped at {100 * share:.4g}% of the step, because {explained(self.model, error)}"
-            ) from None
+            state = self.model.loaded(start.state, start.state, self.end.conditions, 1.0, self.end.terms)
+            cause = explained(self.model, error, self.end, state, self.analysis.problem.if_singular)
+            raise ConvergenceError(f"stopped at {100 * share:.4g}% of the step, because {cause}") from None
 
     def _solved_at_once(self) -> ConvergedState:
         """The terms themselves judge the answer: their forces are summed again at the solution, and must balance."""
@@ -109,57 +89,3 @@ class Ramp:
                 share = error.trial.imbalance.left / error.trial.imbalance.forces
                 message = f"the forces balance only to {share:.1e}. Look for a part that is barely held."
                 raise error.cause or ConvergenceError(message) from None
-
-    def _in_increments(
-        self, last: ConvergedState, progress: dict[str, Any], count: int
-    ) -> Iterator[tuple[float, ConvergedState]]:
-        model, end, monitor = self.model, self.end, self.analysis.monitor
-        start = progress["ramp"].start if "ramp" in progress else _without_history(last)
-        kinematics = PrescribedMotion(
-            model.dofs, end.constraints, start.state.solution, start.motions, model.is_large_strain
-        )
-        own = progress.setdefault(
-            "ramp", RampProgress(start, IncrementState(1.0), kinematics.start, 0 * kinematics.start)
-        )
-        fading = [DeadLoad(kinematics.released(start.reactions)), *(start.applied.terms if start.applied else ())]
-        linear, settle = BlockSolver(model, self.analysis.ordering, stalls=own.stalls), self._settling()
-
-        def attempt(interval: Interval) -> Attempt[tuple[ConvergedState, Floats, float]]:
-            share = interval.end / count
-            loads = [*(each.scaled(1 - share) for each in fading), *(each.scaled(share) for each in end.terms)]
-            state = replace(
-                model.loaded(last.committed, start.state, end.conditions, share, loads),
-                predefined={
-                    name: start.state.predefined[name].towards(each, share) for name, each in self.predefined.items()
-                },
-                rates=RateCoefficients(self.duration * interval.size / count),
-            )
-            newton = Newton(model, loads, kinematics, linear, self.controls, share, last.reference, settle)
-            with monitor.phase("solve"):
-                monitor.advance(float(np.interp(interval.start, (0, count), self.span)))
-                trial = newton.solve(state, own.iterate + interval.size * own.rate if interval.start else None)
-            return Attempt(
-                (newton.converged(trial, end), trial.iterate, interval.size), is_easy(model, trial.iterations)
-            )
-
-        for last, iterate, size in IncrementController(SUBDIVISION, count, own.increments).run(attempt):
-            own.iterate, own.rate, own.stalls = iterate, (iterate - own.iterate) / size, linear.stalls
-            yield own.increments.time / count, last
-
-    def _settling(self) -> Callable[[State, Sequence[Term]], tuple[State, bool]] | None:
-        """None unless some body is held only by contact."""
-        model = self.model
-        if not model.contacts:
-            return None
-        motions = RigidMotions(model.mesh, model.space, self.end.constraints)
-
-        def settled(state: State, loads: Sequence[Term]) -> tuple[State, bool]:
-            forces = assemble(loads, state, with_tangent=False).external[DISPLACEMENT]
-            return settle(motions, model.restraints, model.contacts, state, forces)
-
-        return settled if motions.loose(model.restraints).size else None
-
-
-def _without_history(start: ConvergedState) -> ConvergedState:
-    """A ramp reads none of it from its start, and it would double a checkpoint."""
-    return replace(start, history={}, state=replace(start.state, history={}, active_sets={}))

@@ -16,7 +16,9 @@ from . import heat, static
 from .analysis import Analysis
 from .heat_balance import HeatBalance
 from .heat_in_time import HeatInTime
-from .ramp import Ramp, is_easy
+from .increments import is_easy
+from .ramp import Ramp
+from .stability import judge
 from .thinning import Thinning
 
 _ON_THE_WAY = NewtonControls(tolerance=1e-4)
@@ -42,9 +44,12 @@ def run(analysis: Analysis, step: Step, settings: ThermalStress) -> Iterator[Inc
     elif settings.heat.is_steady:
         if not state.progress:
             state.heat = _common_steady_state(balance, settings)
-        yield from (balance.increment(each.share) for each in static.run(analysis, step, settings.static))
+        for each in static.run(analysis, step, settings.static):
+            yield replace(balance.increment(each.share), can_resume=each.can_resume)
+        return
     else:
         yield from _in_time(balance, settings)
+    judge(analysis, step)
 
 
 def _common_steady_state(balance: HeatBalance, settings: ThermalStress) -> ThermalState:

@@ -21,6 +21,7 @@ from ..model.increment_rules import IncrementRules
 from ..model.procedures import Transient
 from ..model.step import Step
 from ..monitor import Monitor
+from ..solvers.descent import descend
 from ..solvers.hht import HHT
 from ..solvers.increments import Attempt, IncrementController, Interval
 from ..solvers.linear import BlockSolver
@@ -29,7 +30,7 @@ from ..solvers.tr_bdf2 import TRBDF2
 from ..terms.inertia import RateForces
 from .analysis import Analysis
 from .diagnosis import explained
-from .ramp import SUBDIVISION
+from .increments import SUBDIVISION
 
 _LONGEST, _LEAST, _SHORTEST = 1e-2, 2e-5, 4e-9
 """As shares of the duration. The error never shortens a step below the second; a failure to converge may."""
@@ -91,7 +92,8 @@ def run(analysis: Analysis, step: Step, settings: Transient) -> Iterator[Increme
             yield analysis.increment(step, time / step.period, is_at_stop=controller.is_at_stop, ground=ground)
     except IncrementError as error:
         when = f"{error.time:.4g} s" if analysis.problem.has_units else f"the time {error.time:g}"
-        raise ConvergenceError(f"stopped after {when}, because {explained(step.model, error)}") from None
+        cause = explained(step.model, error, analysis.loads(step, error.time), state.structure.state)
+        raise ConvergenceError(f"stopped after {when}, because {cause}") from None
     if controller.state.forced > _FEW_FORCED and not settings.rules:
         monitor.warn(
             f"{step.key}: {controller.state.forced} time steps were too long for the tolerance, so the quickest "
@@ -166,12 +168,17 @@ class _Stages:
         kept = self._kept.get(key)
         trial = newton.solve(self._state(start, loads, time, rates), kept=kept)
         if trial.assembler.tangent is None and kept:
-            return replace(newton.converged(trial, loads, kept.effort), reference=start.reference)
+            return self._judged(newton.converged(trial, loads, kept.effort), start)
         if not traits.has_active_set:
             assert isinstance(trial.system, System)
             recent = [each for each in self._kept.items() if each[0] != key][-1 - 2 * traits.is_rate_dependent :]
             self._kept = dict([*recent, (key, Solver(trial.system, Monitor(), "repeated"))])
-        return replace(newton.converged(trial, loads), reference=start.reference)
+        return self._judged(newton.converged(trial, loads), start)
+
+    def _judged(self, found: ConvergedState, start: ConvergedState) -> ConvergedState:
+        """With the forces against which later residuals are judged."""
+        reference = start.reference if self._settings.has_inertia else max(start.reference, found.reference)
+        return replace(found, reference=reference, work=start.work)
 
     def kicked(self, start: ConvergedState) -> ConvergedState:
         """The start, with the time history of all that has a rate, and with the step's initial velocity."""
@@ -201,9 +208,10 @@ class _Stages:
         kinematics = PrescribedMotion(
             model.dofs, loads.constraints, start.state.solution, start.motions, model.is_large_strain
         )
-        return Newton(
-            model, [self._rate_forces, *loads.terms, *more], kinematics, BlockSolver(model, self._analysis.ordering)
-        )
+        terms, linear = [self._rate_forces, *loads.terms, *more], BlockSolver(model, self._analysis.ordering)
+        # Inertia makes the norm of a force follow the time step, so only a slow motion can be judged by earlier loads.
+        reference = 0.0 if self._settings.has_inertia else 1e-3 * start.reference
+        return Newton(model, terms, kinematics, linear, reference=reference, descend=descend)
 
     def _state(self, start: ConvergedState, loads: IncrementLoads, time: float, rates: RateCoefficients) -> State:
         return replace(

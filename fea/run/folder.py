@@ -145,6 +145,8 @@ def _extras(problem: Problem, outcome: Outcome) -> dict[str, Any]:
         extras["history"] = {"time": outcome.times, "outputs": series}
     if outcome.modes:
         extras["modes"] = outcome.modes
+    if damped := [{"step": each["name"], **each["damping"]} for each in outcome.steps if "damping" in each]:
+        extras["damping"] = damped
     if outcome.energy:
         extras["energy_balance"] = outcome.energy
     if failure := outcome.failure:

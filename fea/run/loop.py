@@ -91,7 +91,7 @@ class StepLoop:
             at.done, at.stored = increment.share, increment.share if frame.is_due else at.stored
             for observer in self.observers:
                 observer.observe(frame)
-            if keeper and at.done < 1:
+            if keeper and at.done < 1 and increment.can_resume:
                 keeper.offer(at, self._saved)
 
     def _frame(self, increment: Increment) -> OutputFrame:

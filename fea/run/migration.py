@@ -17,7 +17,7 @@ from ..outputs.recorder import Recorder, StepRecord
 from ..outputs.validity import Validity
 from ..procedures.analysis import RestartState, loads_of
 from ..procedures.heat_in_time import HeatProgress
-from ..procedures.ramp import RampProgress
+from ..procedures.increments import RampProgress
 from ..procedures.thinning import Thinning
 from ..procedures.transient import TransientProgress
 from ..results import archive

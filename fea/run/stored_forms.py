@@ -13,7 +13,7 @@ from ..dofs.field import PredefinedField
 from ..elements.prestrain import PRESTRAINS
 from ..mesh.cells import KINDS
 from ..mesh.mesh import Block, Mesh, Place
-from ..model.converged import ConvergedState, Origin
+from ..model.converged import ConvergedState, Origin, Work
 from ..model.problem import Problem
 from ..model.thermal import ThermalState
 from ..model.vibration import Modes
@@ -21,7 +21,7 @@ from ..monitor import Effort
 from ..outputs.recorder import StepRecord
 from ..procedures.analysis import RestartState, loads_of
 from ..procedures.heat_in_time import HeatProgress
-from ..procedures.ramp import RampProgress
+from ..procedures.increments import RampProgress
 from ..procedures.thinning import Thinning
 from ..procedures.transient import TransientProgress
 from ..procedures.vibration.superposition import KeptModes
@@ -56,6 +56,7 @@ _RECORDS = {
     "kept modes": KeptModes,
     "modes": Modes,
     "origin": Origin,
+    "work": Work,
     "effort": Effort,
     "predefined": PredefinedField,
     "rates": RateCoefficients,
@@ -64,7 +65,6 @@ _RECORDS = {
     "fluid": FluidHistory,
     "contact condition": ContactCondition,
     "active set": ActiveSet,
-    "pairing": Pairing,
     "mortar": Mortar,
     "pose": Pose,
     "slip": SlipHistory,
@@ -109,6 +109,7 @@ def forms_of(problem: Problem) -> list[StoredForm]:
 
     return [
         *(record(name, kind) for name, kind in _RECORDS.items()),
+        StoredForm("pairing", lambda value: isinstance(value, Pairing), partial(_without, name="curvatures"), Pairing),
         StoredForm("time history", lambda value: isinstance(value, TimeHistory), TimeHistory._asdict, TimeHistory),
         StoredForm("state", lambda value: isinstance(value, State), of_state, partial(State, problem.structure.dofs)),
         StoredForm(

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import count
 
 import numpy as np
 
@@ -58,9 +59,13 @@ class Trial:
 class DivergenceError(IncrementError):
     """No equilibrium was found."""
 
-    def __init__(self, trial: Trial, changing: tuple[Term, int] | None, cause: ConvergenceError | None = None) -> None:
-        """`changing` is a term whose active set changed in the last iteration, with a node at which it did."""
-        self.trial, self.changing, self.cause = trial, changing, cause
+    def __init__(self, trial: Trial, best: Trial | None = None, cause: ConvergenceError | None = None) -> None:
+        """`best` is the trial with the least residual, of those that met the supports."""
+        self.trial, self.best, self.cause = trial, best, cause
+
+
+class RunawayError(IncrementError):
+    """The loads move the model on and on, and it finds no equilibrium."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,29 +81,52 @@ class Newton:
     """The greatest norm of loads and reactions at any earlier increment."""
     settle: Callable[[State, Sequence[Term]], tuple[State, bool]] | None = None
     """Changes the active sets so that they hold every loaded body, and says whether another is still loose."""
+    descend: Callable[["Newton", Trial], Trial] | None = None
+    """A slower and surer method, to go on from a trial."""
 
     def solve(self, start: State, guess: Floats | None = None, kept: Solver | None = None) -> Trial:
         """`start` has the history, the conditions and the rates. A `kept` tangent is used if it converges quickly."""
-        iterate = self.kinematics.start if guess is None else guess
+        iterate, trial = self.kinematics.start if guess is None else guess, None
         if kept:
             remaining = self.kinematics.remaining(iterate, self.share)
             with suppress(IncrementError):
-                return self.iterate(
-                    self.evaluate(iterate + (0 if remaining is None else remaining), start, kept=kept), kept
-                )
-        return self.iterate(self.evaluate(iterate, self._regularised(start, 0.3), checks=guess is None))
+                first = self.evaluate(iterate + (0 if remaining is None else remaining), start, kept=kept)
+                trial = self.iterate(first, kept)
+        trial = trial or self._surely(self.evaluate(iterate, self._regularised(start, 0.3), checks=guess is None))
+        for turn in count():
+            state = trial.state
+            for term in (*self.model.terms, *self.loads):
+                state = term.caught_up(state, turn) or state
+            if state is trial.state:
+                break
+            again = self._surely(self.evaluate(trial.iterate, state))
+            trial = replace(again, iterations=trial.iterations + again.iterations)
+        for term in self.model.terms:
+            term.check_path(trial.state)
+        return trial
+
+    def _surely(self, trial: Trial) -> Trial:
+        """By full steps; and where those fail on a kink in the equations, by descent."""
+        try:
+            return self.iterate(trial)
+        except DivergenceError as error:
+            traits = self.model.traits
+            if not (self.descend and error.best and (traits.has_active_set or traits.can_lose_stiffness)):
+                raise
+            best = error.best
+        return self.descend(self, best)
+
+    def state_at(self, iterate: Floats, old: State, settled: int = 0) -> State:
+        state, terms = replace(old, dofs=self.model.dofs, solution=self.kinematics.solution(iterate)), self.model.terms
+        sets = {each.name: each.update_active_set(state, settled) for each in terms if each.traits.has_active_set}
+        return replace(state, active_sets={**state.active_sets, **sets}) if sets else state
 
     def evaluate(
         self, iterate: Floats, old: State, settled: int = 0, kept: Solver | None = None, checks: bool = False
     ) -> Trial:
         """With `checks`, the terms may refuse supports that leave their fields singular."""
         model, constraints = self.model, self.kinematics.constraints(iterate)
-        state, is_loose = replace(old, dofs=model.dofs, solution=self.kinematics.solution(iterate)), False
-        if model.traits.has_active_set:
-            sets = {
-                each.name: each.update_active_set(state, settled) for each in model.terms if each.traits.has_active_set
-            }
-            state = replace(state, active_sets=sets)
+        state, is_loose = self.state_at(iterate, old, settled), False
         if self.settle:
             state, is_loose = self.settle(state, self.loads)
         assembler = assemble([*model.terms, *self.loads], state, with_tangent=not kept)
@@ -114,28 +142,31 @@ class Newton:
             system = self.linear.system(assembler.tangent, constraints)
         return Trial(iterate, state, assembler, system, system.imbalance(state, assembler))
 
-    def iterate(self, trial: Trial, kept: Solver | None = None) -> Trial:
-        norms, settled, changing = list[float](), 0, None
-        for iteration in range(self._most_iterations):
+    def iterate(self, trial: Trial, kept: Solver | None = None, most: int | None = None) -> Trial:
+        norms, settled, best, seen = list[float](), 0, None, list[tuple[State, float]]()
+        for iteration in range(most or self._most_iterations):
             if (remaining := self.kinematics.remaining(trial.iterate, self.share)) is None:
-                if (iteration or not kept) and self._is_converged(trial):
+                if (iteration or not kept) and self.is_converged(trial):
                     return replace(trial, iterations=iteration)
                 norms.append(trial.imbalance.left)
+                best = trial if self.descend and norms[-1] <= min(norms) else best
+                if self.descend and self._has_cycled(seen, trial):
+                    break
+                seen = [*seen[-7:], (trial.state, norms[-1])] if self.model.traits.has_active_set else seen
             if self._has_stalled(norms, settled, bool(kept)):
                 break
             try:
                 step = self._correction(trial, remaining, kept, is_first=not iteration)
             except ConvergenceError as error:
                 if kept or trial.state.regularisation or not self.model.traits.can_lose_stiffness:
-                    raise DivergenceError(trial, changing, error) from None
+                    raise DivergenceError(trial, best, error) from None
                 trial = self.evaluate(
                     trial.iterate, replace(trial.state, regularisation=_LEAST_REGULARISATION), settled
                 )
                 continue
             before, trial = trial, self._search(trial, step, settled, norms, kept)
-            changing = self._changing(before, trial)
-            settled += changing is None
-        raise DivergenceError(trial, changing)
+            settled += not self.has_changed(before.state, trial.state)
+        raise DivergenceError(trial, best)
 
     def converged(self, trial: Trial, applied: IncrementLoads | None, effort: Effort | None = None) -> ConvergedState:
         assembler, imbalance, name = trial.assembler, trial.imbalance, self.model.primary.name
@@ -169,11 +200,11 @@ class Newton:
         """Whether a wrong guess at an active set does no harm: the model keeps its stiffness, or the sets are soft."""
         return not self.model.traits.can_lose_stiffness or self._is_soft
 
-    def _wanted(self, trial: Trial) -> float:
+    def wanted(self, trial: Trial) -> float:
         return self.controls.tolerance * max(trial.imbalance.forces, self.reference)
 
-    def _is_converged(self, trial: Trial) -> bool:
-        is_small = trial.imbalance.left <= self._wanted(trial) or trial.imbalance.left <= trial.imbalance.noise
+    def is_converged(self, trial: Trial) -> bool:
+        is_small = trial.imbalance.left <= self.wanted(trial) or trial.imbalance.left <= trial.imbalance.noise
         return is_small and all(each.is_converged(trial.state) for each in self.model.terms)
 
     def _has_stalled(self, norms: Sequence[float], settled: int, is_kept: bool) -> bool:
@@ -196,7 +227,7 @@ class Newton:
         system, residual, forces = trial.system, trial.assembler.residual, trial.imbalance.forces
         if remaining is not None:
             residual = residual + system.tangent @ remaining
-        rhs, wanted = -system.restrict(residual), max(self._wanted(trial), trial.imbalance.noise)
+        rhs, wanted = -system.restrict(residual), max(self.wanted(trial), trial.imbalance.noise)
         left = system.norm(rhs) or wanted or 1.0
         if kept:  # a prescribed displacement makes the first residual far larger than the real forces
             free = kept.solve(
@@ -231,7 +262,9 @@ class Newton:
                 if share == shares[-1] and not best:
                     raise
                 continue
-            if trial.imbalance.left < bound or (share == 1 and self._may_wander and self._changing(before, trial)):
+            if trial.imbalance.left < bound or (
+                share == 1 and self._may_wander and self.has_changed(before.state, trial.state)
+            ):
                 return trial
             # Where no step at all lowers a residual, the longest leaves the hollow soonest.
             if not best or (trial.imbalance.left < best.imbalance.left and not self.controls.is_monotone):
@@ -239,8 +272,17 @@ class Newton:
         assert best
         return best
 
-    def _changing(self, before: Trial, after: Trial) -> tuple[Term, int] | None:
-        for term in self.model.terms if self.model.traits.has_active_set else ():
-            if (node := term.changed_node(before.state, after.state)) is not None:
-                return term, node
-        return None
+    def has_changed(self, before: State, after: State) -> bool:
+        """Whether their active sets differ."""
+        return any(term.changed_node(before, after) is not None for term in self.model.terms)
+
+    def _has_cycled(self, seen: Sequence[tuple[State, float]], trial: Trial) -> bool:
+        """Whether the active sets have come back to earlier ones, with nothing gained."""
+        return (
+            len(seen) > 1
+            and self.has_changed(seen[-1][0], trial.state)
+            and any(
+                trial.imbalance.left > 0.7 * left and not self.has_changed(state, trial.state)
+                for state, left in seen[:-1]
+            )
+        )

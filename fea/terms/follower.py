@@ -14,7 +14,7 @@ from ..assembly.state import State
 from ..assembly.term import Load
 from ..dofs.field import DISPLACEMENT
 from ..mesh.measure import area_vectors, jacobians
-from ..mesh.mesh import Mesh, Place
+from ..mesh.mesh import Block, Mesh, Place
 from ..mesh.space import Space, rotated
 
 _TURN = np.array([[0.0, 1.0], [-1.0, 0.0]])
@@ -50,22 +50,29 @@ class FollowerPressure(Load):
     value: Profile
     """Over the position at rest."""
     factor: float = 1.0
+    follows: bool = True
+    """Otherwise it acts on the surface at rest."""
 
     def scaled(self, factor: float) -> "FollowerPressure":
         return replace(self, factor=factor * self.factor)
 
+    def _shares(self, state: State, block: Block, reference: Floats) -> Floats | float:
+        """The share of its value that acts at each point of these facets."""
+        return 1.0
+
     def add(self, state: State, assembler: Assembler) -> None:
         dim = self.mesh.dim
-        moved = self.mesh.points + state[DISPLACEMENT]
+        moved = self.mesh.points + self.follows * state[DISPLACEMENT]
         for block in self.mesh.pieces(self.place) if self.factor else ():
             reference, rule = block.kind.quadrature(2 * block.kind.order + 1)
             shapes, slopes = block.kind.basis(reference)
             tangents = jacobians(moved, block, reference)
             areas = area_vectors(tangents)
             pressure = self.factor * rule * self.value(shapes @ self.mesh.points[block.nodes])
+            pressure = pressure * self._shares(state, block, reference)
             weights = pressure * self.space.depth(shapes @ moved[block.nodes])
             np.subtract.at(assembler.external[DISPLACEMENT], block.nodes, shapes.T @ (weights[..., None] * areas))
-            if not assembler.tangent:
+            if not (assembler.tangent and self.follows):
                 continue
             if dim == 2:
                 matrices = np.einsum("fq,qa,qb,ik->fabik", weights, shapes, slopes[..., 0], _TURN)
@@ -80,20 +87,23 @@ class FollowerPressure(Load):
             assembler.tangent.is_symmetric = False
 
     def add_reference(self, state: State, assembler: Assembler) -> None:
-        mesh, moved = self.mesh, self.mesh.points + state[DISPLACEMENT]
+        mesh, moved = self.mesh, self.mesh.points + self.follows * state[DISPLACEMENT]
         for block in mesh.pieces(self.place) if self.factor else ():
             reference, rule = block.kind.quadrature(2 * block.kind.order + 1)
             shapes, slopes = block.kind.basis(reference)
             gradients = np.einsum("f,ik,qna->fqnika", np.ones(len(block)), np.eye(mesh.dim), slopes)
             basis = BatchBasis.vector(mesh, block.nodes, shapes, np.tile(rule, (len(block), 1)), gradients)
             fields = {
-                "pressure": self.factor * self.value(shapes @ mesh.points[block.nodes]) + 0 * basis.dx,
+                "pressure": self._shares(state, block, reference)
+                * self.factor
+                * self.value(shapes @ mesh.points[block.nodes])
+                + 0 * basis.dx,
                 "tangents": basis.interpolate(moved.ravel()).grad,
                 "depth": self.space.depth(shapes @ moved[block.nodes]),
                 "depth_slope": 2 * np.pi * self.space.is_ring,
             }
             assembler.external[DISPLACEMENT] += pressure_force.assemble(basis, **fields).reshape(moved.shape)
-            if assembler.tangent:
+            if assembler.tangent and self.follows:
                 assembler.tangent.add(DISPLACEMENT, DISPLACEMENT, matrix_of(load_stiffness, basis, None, **fields))
                 assembler.tangent.is_symmetric = False
 

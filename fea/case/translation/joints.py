@@ -53,7 +53,11 @@ def _contact(model: Model, key: str, table: ContactTable) -> Contact:
         modulus = model.contact_modulus(slave.place)
     else:
         with blame(f"{key}.between"):
-            slave, opponent = _sides(model, table.between, on_corners=True)
+            first, second = (_outer_face(mesh, where) for where in table.between)
+            if np.intersect1d(first.ids, second.ids).size:
+                slave = opponent = Face(mesh, Place(first.dim, np.union1d(first.ids, second.ids)), on_corners=True)
+            else:
+                slave, opponent = _sides(model, table.between, on_corners=True)
         modulus = model.contact_modulus(slave.place, opponent.place)
     return Contact(
         key, slave, model.space, modulus, opponent, table.friction, table.interference, model.is_large_strain

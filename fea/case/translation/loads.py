@@ -15,6 +15,7 @@ from ...mesh.selectors import EVERYTHING, TOLERANCE, Box, Where, noun, select, s
 from ...model.model import Model
 from ...monitor import Monitor
 from ...terms import loads
+from ...terms.contact.wetting import WettingPressure
 from ...terms.discrete import RigidMass
 from ...terms.follower import FollowerCouple, FollowerPressure
 from ...terms.inertia import Inertia
@@ -29,7 +30,13 @@ def load_of(model: Model, key: str, table: LoadTable, monitor: Monitor) -> tuple
     place, forces = _forces_of(model, key, table, monitor)
     mesh, space, dead = model.mesh, model.space, forces
     followers: list[Load] = []
-    if model.is_large_strain and table.pressure and table.follow:
+    if table.pressure and table.wetted_from:
+        dead = dead - loads.pressure(mesh, space, place, table.pressure)
+        follows, source = model.is_large_strain and table.follow, np.array(table.wetted_from)
+        followers.append(
+            WettingPressure(mesh, space, place, table.pressure, 1.0, follows, source=source, contacts=model.contacts)
+        )
+    elif model.is_large_strain and table.pressure and table.follow:
         dead = dead - loads.pressure(mesh, space, place, table.pressure)
         followers.append(FollowerPressure(mesh, space, place, table.pressure))
     if model.is_large_strain and table.follow and (moment := _dense(table.moment or {}, 3)).any():

@@ -1,6 +1,7 @@
 """From a case to its mesh and materials."""
 
 from collections.abc import Collection
+from functools import partial
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from ...monitor import Monitor
 from ..geometry import SIMPLICES
 from ..materials import MaterialTable
 from ..schema import Case
+from .contact_sizes import contact_sizes
 
 
 def mesh_of(case: Case, monitor: Monitor, check_names: bool = True, coarsening: float = 1.0) -> Mesh:
@@ -41,6 +43,7 @@ def mesh_of(case: Case, monitor: Monitor, check_names: bool = True, coarsening: 
         + [side for tie in case.tables.ties.values() for side in tie.between],
         [each.on for each in supports if each.symmetry],
         case.is_large_strain,
+        partial(contact_sizes, case),
     )
 
     def check(names: Collection[str]) -> None:

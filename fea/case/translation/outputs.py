@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from ...errors import InputError, blame
-from ...mesh.selectors import select_nodes
+from ...errors import InputError, blame, suggest
+from ...mesh.selectors import Where, select_nodes
 from ...model.model import Model
 from ...model.output_fields import OF
 from ...model.requests import OutputRequest
 from ...monitor import Monitor
+from ...terms.contact.contact import Contact
 from ...units.quantities import unit_zero
 from ..outputs import OutputTable
 from ..schema import Case
@@ -15,6 +16,9 @@ from ..schema import Case
 
 def request_of(case: Case, model: Model, name: str, table: OutputTable, monitor: Monitor) -> OutputRequest:
     definition, step = table.definition, case.step_of(table)
+    if definition.source.startswith("contact") and table.of is not None:
+        with blame(f"outputs.{name}.of"):
+            table = table.model_copy(update={"on": _own_face(case, model, table.of, table.on)})
     if definition.source.startswith("contact"):
         with blame(f"outputs.{name}.{'at' if table.at else 'along' if table.along else 'on'}"):
             _require_joint(model, table)
@@ -37,11 +41,21 @@ def request_of(case: Case, model: Model, name: str, table: OutputTable, monitor:
         table.field,
         definition,
         next(index for index, each in enumerate(case.steps) if each is step),
-        of=table.of or next(iter(getattr(case.tables, OF[definition.source]))) if definition.source in OF else None,
+        of=table.of or next(iter(getattr(case.tables, OF[definition.source]))) if definition.source in OF else table.of,
         unit_zero=unit_zero(table.unit, definition.kind),
         formula=(lambda split: table.formula.prepare(case, split, table, monitor)) if table.formula else None,
         **{key: getattr(table, key) for key in same},
     )
+
+
+def _own_face(case: Case, model: Model, name: str, on: Where | None) -> Where:
+    """Where a contact's force is read: by default on its first face."""
+    if name not in case.tables.contacts:
+        raise InputError(f"there is no [contacts.{name}]. {suggest(name, case.tables.contacts)}")
+    table, contact = case.tables.contacts[name], model.joints[f"contacts.{name}"]
+    if not on and isinstance(contact, Contact) and contact.is_with_itself:
+        raise InputError("this face touches itself, so its forces cancel. Name one side of the fold with `on`.")
+    return on or table.on or table.between[0]
 
 
 def _require_joint(model: Model, table: OutputTable) -> None:

@@ -12,7 +12,7 @@ from ...assembly.term import Load, Term
 from ...dofs.constraints import Constraints
 from ...dofs.supports import constraints_of
 from ...elements.generalized_plane_strain import AxialLoad
-from ...errors import blame
+from ...errors import InputError, blame
 from ...mesh.mesh import Place
 from ...mesh.selectors import Point
 from ...model.converged import IncrementLoads
@@ -52,6 +52,11 @@ class CaseLoads(StepLoads):
         if step.is_mechanical and (step.is_preloading or not step.has_inertia):
             with blame(step.key):
                 self.model.refuse_loose(self.constraints)
+        for key in (key for key, table in step.loads.values() if table.wetted_from and key in step.excited):
+            raise InputError(
+                f"a {step.table.type} step cannot find how far a fluid wets a face. Apply this load in a static step before it.",
+                f"{key}.wetted_from",
+            )
         if step.is_mechanical:
             self.mechanical(0.0, None)
         if step.is_thermal:

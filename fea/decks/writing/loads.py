@@ -30,6 +30,8 @@ def force_cards(translated: Translated, loads: CaseLoads, sheet: DeckNames, name
         (key, load), (place, _, terms) = loads.step.loads[name], loads.loads[name]
         if load.residual_stress or any(isinstance(each, FollowerCouple) for each in terms):
             raise UnwritableError(key, "a residual stress, or a moment that follows its face")
+        if load.wetted_from:
+            raise UnwritableError(f"{key}.wetted_from", "a fluid that wets a face as far as contact lets it")
         if load.pressure and (load.follow if model.is_large_strain else not varies_in_space(load.pressure)):
             values, amplitude = _means(timing, key, place, load.pressure)
             yield "*DLOAD" + option("AMPLITUDE", amplitude)

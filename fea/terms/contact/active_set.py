@@ -1,11 +1,13 @@
 """The state of a contact: how its faces are paired, which nodes touch, and what it remembers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 
 import numpy as np
 
 from ...arrays import Floats, Ints, Mask, Sparse
+from .curvature import Curvature
 from .mortar import Mortar
 from .obstacles import Pose
 
@@ -31,6 +33,8 @@ class Pairing:
     opening: Sparse
     sliding: Sparse
     """(nodes * tangents, displacements)"""
+    curvatures: Sequence[Curvature] | None = None
+    """How its forces change as the faces move on from there. A checkpoint leaves this out."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,11 +4,13 @@ Each corner node of the slave face has a pressure p and, with friction, a shear 
 of this increment, the trial values p − k g and t + k s say whether it is open, sticks or slips, and so which equation
 it has: p = 0; g = 0 and s = 0; or g = 0 and |t| = μ p along s. The stiffness k has no part in the solution.
 
-The tangent is exact for a given pairing of the faces. The faces are paired again whenever they have moved.
+The faces are paired again whenever they have moved, and `curvature.py` has the derivative of that. In an augmented state
+the tractions are held, the trial ones act in their place, and the limit of friction is that of the held pressure.
 """
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import sparse
@@ -16,10 +18,13 @@ from scipy import sparse
 from ...arrays import Floats, Ints, Sparse
 from ...assembly.assembler import Assembler
 from ...assembly.state import State
-from ...assembly.tangent import along_each_axis, block_diagonal
+from ...assembly.tangent import Tangent, along_each_axis, block_diagonal, diagonal
 from ...assembly.term import Traits
 from ...dofs.field import DISPLACEMENT
 from .active_set import ActiveSet, ContactCondition, Pairing, SlipHistory, Status
+from .collision import CollisionError, Path, thinnest
+from .conditions import Exponential, bounded, projection
+from .facing import SelfFacing
 from .joint import GIVE, Joint
 from .mortar import Face, Mortar, along, meet_face, meet_shape
 from .obstacles import Pose, RigidShape
@@ -31,6 +36,8 @@ _TOUCH = 1e-9
 """A gap below this share of a facet is closed."""
 _SLIDE, _MOVE = 0.05, 1e-3
 """Faces are paired again after this much sliding at small strain, or of any motion at large; in facet sizes."""
+_PENALTY = 10.0
+"""In an augmented state, the faces are this many times as stiff as the cells behind them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +50,8 @@ class Contact(Joint):
     """The overlap per unit of pressure."""
     stick_softness: float = 0.0
     """The slip per unit of shear, where it sticks."""
+    exponential: tuple[float, float] | None = None
+    """The clearance and the pressure of an `Exponential` law."""
 
     @cached_property
     def stiffness(self) -> Floats:
@@ -54,6 +63,21 @@ class Contact(Joint):
         across = self.stiffness / (1 + self.stiffness * self.stick_softness)
         return np.column_stack([self.stiffness, *[across] * (self.width - 1)])
 
+    def _penalties(self, state: State) -> Floats:
+        """(nodes, width). A spring lies in series with them."""
+        if not state.is_augmented:
+            return self._stiffnesses
+        softness = np.array([self.softness, *[self.stick_softness] * (self.width - 1)])
+        return np.asarray(1 / (self.slave.sizes[:, None] / (_PENALTY * self.modulus) + softness))
+
+    @property
+    def is_with_itself(self) -> bool:
+        return self.opponent is self.slave
+
+    @cached_property
+    def _thickness(self) -> float:
+        return thinnest(*self.faces)
+
     @property
     def width(self) -> int:
         return self.space.dim if self.friction else 1
@@ -64,13 +88,16 @@ class Contact(Joint):
 
     @property
     def traits(self) -> Traits:
-        return Traits(True, bool(self.friction), has_active_set=True, has_hard_constraints=not self.softness)
+        return Traits(
+            True, bool(self.friction), has_active_set=True, has_hard_constraints=not (self.softness or self.exponential)
+        )
 
     @cached_property
     def initial(self) -> ActiveSet:
         """Its active set at rest: all is open, and the whole of any overlap is allowed."""
         count = len(self.slave.nodes)
-        pairing = self._pair(np.zeros_like(self.slave.mesh.points), (Pose(), Pose()), None)
+        zeros = np.zeros_like(self.slave.mesh.points)
+        pairing = self._pair(zeros, zeros, (Pose(), Pose()), None)
         gaps = pairing.mortar.gaps / pairing.areas - self.interference
         overlaps = np.where(pairing.is_paired, -gaps, 0.0).clip(min=0)
         return ActiveSet(pairing, overlaps, np.zeros(count, int), np.zeros((count, self.width)))
@@ -82,6 +109,7 @@ class Contact(Joint):
     def for_small_motion(self, state: State) -> State:
         """What is closed stays closed; with friction, it sticks."""
         own = state.active_sets[self.name]
+        own = replace(own, pairing=replace(own.pairing, curvatures=()))
         if self.friction:
             own = replace(own, status=np.where(own.status == Status.OPEN, Status.OPEN, Status.STICK))
         return replace(state, active_sets={**state.active_sets, self.name: own})
@@ -97,12 +125,21 @@ class Contact(Joint):
         condition = state.conditions[self.name]
         displacements, pairing, poses = state[DISPLACEMENT], old.pairing, (self._history(state).pose, condition.pose)
         # Pairing afresh can itself keep an iteration from settling, so a slow one is paired less often.
-        if poses != pairing.poses or self._has_moved(displacements, pairing, 3.0 ** min(max(settled - 3, 0), 4)):
-            pairing = self._pair(displacements, poses, pairing)
+        if not state.is_augmented and (
+            poses != pairing.poses
+            or pairing.curvatures is None
+            or self._has_moved(displacements, pairing, 3.0 ** min(max(settled - 3, 0), 4))
+        ):
+            pairing = self._pair(displacements, self._history(state).displacements, poses, pairing)
         allowed = 0.0 if state.rates.is_dynamic else condition.allowed
         active = replace(old, pairing=pairing, allowance=allowed * self.initial.allowance)
         tractions, trial = state[self.name], self._trial(state, active)
         noise = _TOUCH * self.modulus
+        if state.is_augmented:
+            sticks = np.linalg.norm(trial[:, 1:], axis=1) < self._limits(state, active)
+            is_closed = pairing.is_paired & (trial[:, 0] > -noise)
+            status = np.where(is_closed, np.where(sticks, Status.STICK, Status.SLIP), Status.OPEN)
+            return replace(active, status=status, trial=trial)
         excess = np.linalg.norm(trial[:, 1:], axis=1) - self.friction * trial[:, 0].clip(min=0)
         # A slip that reverses has passed through sticking; jumping across would make Newton's method cycle.
         reverses = (old.status == Status.SLIP) & ((trial[:, 1:] * tractions[:, 1:]).sum(axis=1) < -(noise**2))
@@ -146,49 +183,126 @@ class Contact(Joint):
             <= 1e-5 * np.abs(tractions).max() + 2 * _TOUCH * self.modulus
         )
 
+    def multipliers(self, state: State) -> Floats:
+        """The shear is held to the limit of the new pressure."""
+        active = state.active_sets[self.name]
+        trial = active.trial * active.pairing.is_paired[:, None]
+        limits = np.minimum(self._limits(state, active), self.friction * trial[:, 0].clip(min=0))
+        return bounded(trial, active.status, limits)[0]
+
+    def check_path(self, state: State) -> None:
+        last, rest = self._history(state), self.slave.mesh.points
+        poses = last.pose, state.conditions[self.name].pose
+        path = Path(self.slave, self.space, rest + last.displacements, rest + state[DISPLACEMENT], poses)
+        if not isinstance(self.opponent, Face):
+            place = path.through_shape(self.opponent, self._thickness) if self.opponent.size < np.inf else None
+        else:  # a face is paired with itself as far as it has moved
+            place = None if self.is_with_itself else path.through_face(self.opponent, self._thickness)
+        if place is not None:
+            raise CollisionError(self.name, place)
+
+    def pressures(self, state: State) -> Floats:
+        """At the nodes of the mesh, on both sides."""
+        active = state.active_sets[self.name]
+        own = state[self.name][:, 0].clip(min=0) * (active.status != Status.OPEN)
+        found = self.slave.to_all_nodes @ own
+        if isinstance(master := self.opponent, Face) and (shares := active.pairing.mortar.to_master) is not None:
+            areas = master.areas(master.mesh.points + self.is_large_strain * state[DISPLACEMENT], self.space)
+            found = found + master.to_all_nodes @ (shares @ own / areas)
+        return np.asarray(found)
+
+    def forces(self, state: State) -> Floats:
+        """What it puts on the nodes of both sides."""
+        active = state.active_sets[self.name]
+        weighted = state[self.name] * (active.pairing.areas * (active.status != Status.OPEN))[:, None]
+        forces = -(self._rows(active.pairing).T @ weighted.ravel()).reshape(self.slave.mesh.points.shape)
+        self._add_curvature(state, state[self.name] * (active.status != Status.OPEN)[:, None], forces, None)
+        return np.asarray(forces)
+
     def add(self, state: State, assembler: Assembler) -> None:
-        active, width = state.active_sets[self.name], self.width
-        pairing, displacements = active.pairing, state[DISPLACEMENT]
-        tractions, trial = state[self.name], self._trial(state, active)
-        # Each node's equation is `tractions = target`, the trial values projected on to what its status admits.
-        is_closed, slips = active.status != Status.OPEN, active.status == Status.SLIP
-        projection = is_closed[:, None, None] * np.eye(width)
-        if self.friction and slips.any():
-            shear = np.linalg.norm(trial[slips, 1:], axis=1, keepdims=True)
-            directions = trial[slips, 1:] / shear
-            across = np.eye(width - 1) - directions[:, :, None] * directions[:, None]
-            projection[slips, 1:, 0] = self.friction * directions
-            projection[slips, 1:, 1:] = (self.friction * trial[slips, :1].clip(min=0) / shear)[:, :, None] * across
-        # The projection is homogeneous, so its derivative gives the projected value too.
-        target = np.einsum("nij,nj->ni", projection, trial)
-        scale = pairing.areas[:, None] / self._stiffnesses
-        assembler.internal[self.name] += scale * (target - (1 + GIVE) * tractions)
-        rows = self._rows(pairing)
-        coupling = (rows * np.repeat(pairing.areas * is_closed, width)[:, None]).T.tocsr()
-        assembler.interaction[DISPLACEMENT] -= (coupling @ tractions.ravel()).reshape(displacements.shape)
-        slid = np.linalg.norm(self._slips(state, displacements, pairing), axis=1) * slips
-        slid += self._history(state).slip
+        active, displacements = state.active_sets[self.name], state[DISPLACEMENT]
+        pairing, tractions = active.pairing, state[self.name]
+        (self._add_penalties if state.is_augmented else self._add_constraints)(state, assembler)
+        acting = tractions * (active.status != Status.OPEN)[:, None]
+        if state.is_augmented:
+            acting = tractions.clip(min=0) * (np.arange(self.width) == 0)
+        self._add_curvature(state, acting, assembler.interaction[DISPLACEMENT], assembler.tangent)
+        slid = np.linalg.norm(self._slips(state, displacements, pairing), axis=1) * (active.status == Status.SLIP)
         assembler.history[self.name] = SlipHistory(
-            displacements.copy(), pairing.poses[1], slid, tractions[:, 1:].copy()
+            displacements.copy(), pairing.poses[1], slid + self._history(state).slip, tractions[:, 1:].copy()
         )
+
+    def _add_constraints(self, state: State, assembler: Assembler) -> None:
+        """Each node's equation is `tractions = target`, the trial values projected on to what its status admits."""
+        active, width, tractions = state.active_sets[self.name], self.width, state[self.name]
+        pairing, trial = active.pairing, self._trial(state, active)
+        slopes, scale = projection(trial, active.status, self.friction), pairing.areas[:, None] / self._stiffnesses
+        assembler.internal[self.name] += scale * (np.einsum("nij,nj->ni", slopes, trial) - (1 + GIVE) * tractions)
+        rows, areas = self._rows(pairing), np.repeat(pairing.areas * (active.status != Status.OPEN), width)
+        assembler.interaction[DISPLACEMENT] -= (rows.T @ (areas * tractions.ravel())).reshape(-1, self.space.dim)
+        if not assembler.tangent:
+            return
+        slopes[:, :, 0] *= self._softening(state, trial)[:, None]
+        weights = block_diagonal(scale[:, :, None] * slopes * self._stiffnesses[:, None])
+        compliance = block_diagonal(scale[:, :, None] * ((1 + GIVE) * np.eye(width) - slopes))
+        if self.softness or self.stick_softness:
+            compliance = compliance + weights @ self._yielding(active)
+        self._add_blocks(assembler.tangent, diagonal(areas) @ rows, weights @ rows, compliance)
+        assembler.tangent.is_symmetric &= not (self.exponential or self._slips_with_friction(active))
+
+    def _add_penalties(self, state: State, assembler: Assembler) -> None:
+        """The tangent keeps its rows for the tractions, which stand for the change of the penalties' forces."""
+        active = state.active_sets[self.name]
+        pairing, trial, penalties = active.pairing, self._trial(state, active), self._penalties(state)
+        tractions, roots = bounded(trial * pairing.is_paired[:, None], active.status, self._limits(state, active))
+        rows, areas = self._rows(pairing), pairing.areas[:, None]
+        assembler.interaction[DISPLACEMENT] -= (rows.T @ (areas * tractions).ravel()).reshape(-1, self.space.dim)
+        # A node that holds a loose body is closed across its gap.
+        reaching = trial[:, 0].clip(max=0) * (active.status != Status.OPEN)
+        assembler.internal[self.name][:, 0] += pairing.areas * reaching / penalties[:, 0]
         if assembler.tangent:
-            weights = block_diagonal(scale[:, :, None] * projection * self._stiffnesses[:, None])
-            constraint = weights @ rows
-            for matrix in (coupling, constraint):
-                matrix.eliminate_zeros()
-            compliance = block_diagonal(scale[:, :, None] * ((1 + GIVE) * np.eye(width) - projection))
-            if self.softness or self.stick_softness:
-                compliance = compliance + weights @ self._yielding(active)
-            assembler.tangent.add(DISPLACEMENT, self.name, coupling)
-            assembler.tangent.add(self.name, DISPLACEMENT, constraint)
-            assembler.tangent.add(self.name, self.name, -compliance)
-            assembler.tangent.is_symmetric &= not (self.friction and slips.any())
+            roots[:, 0, 0] *= np.sqrt(self._softening(state, trial))
+            weighted = block_diagonal(areas[:, :, None] * roots) @ rows
+            self._add_blocks(assembler.tangent, weighted, weighted, diagonal((areas / penalties).ravel()))
+
+    def _add_blocks(self, tangent: Tangent, coupling: Sparse, constraint: Sparse, compliance: Sparse) -> None:
+        for matrix in (coupling, constraint):
+            matrix.eliminate_zeros()
+        tangent.add(DISPLACEMENT, self.name, coupling.T)
+        tangent.add(self.name, DISPLACEMENT, constraint)
+        tangent.add(self.name, self.name, -compliance)
+
+    def _add_curvature(self, state: State, tractions: Floats, forces: Floats, tangent: Tangent | None) -> None:
+        """The part of the shear is not symmetric, so it is left out where nothing else makes the tangent so."""
+        active = state.active_sets[self.name]
+        if curvatures := active.pairing.curvatures:
+            shears = tractions[:, 1:] * self._slips_with_friction(active)
+            vectors = -np.einsum("nt,nti->ni", shears, active.pairing.frames[:, 1 : self.width])
+            for each in curvatures:
+                each.add(tractions[:, 0], vectors, state[DISPLACEMENT] - active.pairing.displacements, forces, tangent)
+
+    def _slips_with_friction(self, active: ActiveSet) -> bool:
+        return bool(self.friction and (active.status == Status.SLIP).any())
+
+    def _limits(self, state: State, active: ActiveSet) -> Floats:
+        return np.asarray(self.friction * state[self.name][:, 0].clip(min=0) * active.pairing.is_paired)
+
+    def _softening(self, state: State, trial: Floats) -> Floats:
+        """The derivative of the trial pressure by that of hard contact."""
+        if not self.exponential:
+            return np.ones(len(trial))
+        return Exponential(*self.exponential).slope(trial[:, 0], self._penalties(state)[:, 0])
 
     def _rows(self, pairing: Pairing) -> Sparse:
         """The derivative of (−g, s), node by node: (nodes * width, displacements)."""
-        if not self.friction:
-            return -pairing.opening
-        return sparse.vstack([-pairing.opening, pairing.sliding], format="csr")[self._by_node]
+        if pairing not in self._known_rows:
+            rows = [-pairing.opening, pairing.sliding]
+            self._known_rows[pairing] = sparse.vstack(rows, format="csr")[self._by_node] if self.friction else rows[0]
+        return self._known_rows[pairing]
+
+    @cached_property
+    def _known_rows(self) -> WeakKeyDictionary[Pairing, Sparse]:
+        return WeakKeyDictionary()
 
     @cached_property
     def _by_node(self) -> Ints:
@@ -216,7 +330,10 @@ class Contact(Joint):
             gained = tractions.copy()
             gained[:, 1:] -= self._history(state).shear
             motion -= (self._yielding(active) @ gained.ravel()).reshape(motion.shape)
-        return np.asarray(tractions + self._stiffnesses * motion)
+        trial: Floats = tractions + self._penalties(state) * motion
+        if self.exponential:
+            trial[:, 0] = Exponential(*self.exponential).softened(trial[:, 0], self._penalties(state)[:, 0])
+        return trial
 
     def _slips(self, state: State, displacements: Floats, pairing: Pairing) -> Floats:
         """Since the last converged increment: (nodes, tangents)."""
@@ -231,7 +348,7 @@ class Contact(Joint):
         change, sizes = displacements - pairing.displacements, self.slave.sizes
         if not pairing.is_paired.any():
             return True
-        if not isinstance(self.opponent, Face):
+        if self.is_with_itself or not isinstance(self.opponent, Face):
             return bool((np.linalg.norm(change[self.slave.nodes], axis=1) > _MOVE * looseness * sizes).any())
         motion = np.einsum("nji,ni->nj", pairing.frames, pairing.mortar.relative @ change / pairing.areas[:, None])
         gaps = np.abs(pairing.mortar.gaps / pairing.areas + pairing.opening @ displacements.ravel())
@@ -245,24 +362,30 @@ class Contact(Joint):
             )
         return bool(is_beyond[pairing.is_paired].any())
 
-    def _pair(self, displacements: Floats, poses: tuple[Pose, Pose], old: Pairing | None) -> Pairing:
+    def _pair(self, displacements: Floats, last: Floats, poses: tuple[Pose, Pose], old: Pairing | None) -> Pairing:
+        """`last` holds the displacements of the last converged increment."""
         rest, dim = self.slave.mesh.points, self.space.dim
         moved = rest + displacements
         measured = moved if self.is_large_strain else rest
         if isinstance(self.opponent, Face):
-            meetings = meet_face(self.slave, self.opponent, self.space, moved, measured)
+            travel = float(np.linalg.norm(np.ptp((displacements - last)[self.slave.nodes], axis=0)))
+            facing = SelfFacing(rest, rest + last, travel) if self.is_with_itself else None
+            meetings = list(meet_face(self.slave, self.opponent, self.space, moved, measured, facing=facing))
         else:
-            meetings = meet_shape(self.slave, self.opponent, poses, self.space, moved, measured)
-        mortar = Mortar.of(self.slave, list(meetings))
+            meetings = list(meet_shape(self.slave, self.opponent, poses, self.space, moved, measured))
+        mortar = Mortar.of(self.slave, meetings)
         lengths = np.linalg.norm(mortar.normals, axis=1)
         is_paired = lengths > _LEAST_COVER * self.areas
         areas = np.where(is_paired, mortar.areas, self.areas)
         normals = np.where(is_paired[:, None], mortar.normals / lengths.clip(min=1e-300)[:, None], np.eye(dim)[0])
         tangents = tangent_frames(normals, old.frames[:, 1:] if old else None)
-        means = sparse.diags_array(is_paired / areas)
+        means = diagonal(is_paired / areas)
         sliding = along((means @ mortar.relative)[np.repeat(np.arange(len(areas)), dim - 1)], tangents.reshape(-1, dim))
         frames = np.concatenate([normals[:, None], tangents], axis=1)
-        return Pairing(mortar, displacements.copy(), poses, is_paired, areas, frames, means @ mortar.opening, sliding)
+        turns = self.is_large_strain or not isinstance(self.opponent, Face)
+        curvatures = [each.curvature for each in meetings if each.curvature and turns]
+        opening = means @ mortar.opening
+        return Pairing(mortar, displacements.copy(), poses, is_paired, areas, frames, opening, sliding, curvatures)
 
 
 def _surplus(pressures: Floats, areas: Floats, noise: float) -> Ints:

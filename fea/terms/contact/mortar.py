@@ -2,17 +2,22 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import sparse
 
 from ...arrays import Floats, Ints, Sparse
+from ...assembly.tangent import diagonal
 from ...mesh.measure import area_vectors, edge_lengths, nodal_weights
 from ...mesh.mesh import Block, Mesh, Place
 from ...mesh.space import Space
-from .obstacles import Pose, RigidShape
-from .overlaps import overlaps
+from .curvature import Curvature, Surface
+from .obstacles import Plane, Pose, RigidShape
+from .overlaps import Facing, Overlap, overlaps, tangent_frames
+
+_NUDGE = 1e-6
+"""The step of the differences that give a curvature, as a share of a facet."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +73,20 @@ class Face:
             values[:, node] *= 1 - share * len(corners)
         return _rows(values, np.searchsorted(self.nodes, carriers.nodes), len(self.nodes))
 
+    def quadrature(self, block: Block) -> tuple[Block, Floats, Floats, Floats, Sparse, Sparse]:
+        """For the points of its facets: each one's facet; a facet's shapes, slopes and weights; all shapes; all ψ."""
+        if block not in self._quadratures:
+            reference, rule = block.kind.quadrature(2 * block.kind.order + 2)
+            facets, (shapes, slopes) = block[np.repeat(np.arange(len(block)), len(rule))], block.kind.basis(reference)
+            own = _rows(np.tile(shapes, (len(block), 1)), facets.nodes, len(self.mesh.points))
+            tests = self.shapes(facets, np.tile(reference, (len(block), 1)))
+            self._quadratures[block] = facets, shapes, slopes, rule, own, tests
+        return self._quadratures[block]
+
+    @cached_property
+    def _quadratures(self) -> dict[Block, tuple[Block, Floats, Floats, Floats, Sparse, Sparse]]:
+        return {}
+
     def areas(self, points: Floats, space: Space) -> Floats:
         """∫ ψ over the whole face."""
         return np.asarray(self.to_all_nodes.T @ nodal_weights(Mesh(points, self.mesh.blocks), self.place, space))
@@ -88,6 +107,7 @@ class Meeting:
     master_tests: Sparse | None = None
     drift: Floats | None = None
     """How far a rigid shape has moved here in this increment."""
+    curvature: Curvature | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,12 +137,13 @@ class Mortar:
         for each in meetings:
             tests = each.tests.T.tocsr()
             areas, gaps, normals = areas + tests.sum(axis=1), gaps + tests @ each.gaps, normals + tests @ each.normals
-            relative, opening = relative + tests @ each.relative, opening + tests @ along(each.relative, each.normals)
+            own, normal = tests @ each.relative, tests @ along(each.relative, each.normals)
+            relative, opening = (relative + own, opening + normal) if relative.nnz else (own, normal)
             if each.drift is not None:
                 drift += tests @ each.drift
             if each.master_tests is not None:
                 to_master = (tests @ each.master_tests).T + (0 if to_master is None else to_master)
-        products = sparse.diags_array(areas, format="csr")
+        products = diagonal(areas)
         if slave.is_blended and meetings:
             tests = sparse.vstack([each.tests for each in meetings], format="csr")
             products = (tests.T @ (tests * (1 / tests.sum(axis=1).clip(min=1e-300))[:, None])).tocsr()
@@ -140,14 +161,20 @@ def along(scalars: Sparse, directions: Floats) -> Sparse:
 
 
 def meet_face(
-    slave: Face, master: Face, space: Space, moved: Floats, measured: Floats, reach: float = np.inf
+    slave: Face,
+    master: Face,
+    space: Space,
+    moved: Floats,
+    measured: Floats,
+    reach: float = np.inf,
+    facing: Facing | None = None,
 ) -> Iterator[Meeting]:
     """Points are paired in the `moved` shape; areas and normals are those of the `measured` one.
 
     Pairs that lie further apart than `reach` times the size of their facets are left out.
     """
     rest = slave.mesh.points
-    for each in overlaps(moved, slave.blocks, master.blocks):
+    for each in overlaps(moved, slave.blocks, master.blocks, facing):
         own, weights, _ = _at(each.slave, each.slave_at, measured, space)
         other, _, normals = _at(each.master, each.master_at, measured, space)
         relative = own - other
@@ -160,7 +187,26 @@ def meet_face(
             slave.shapes(each.slave, each.slave_at)
             * (each.weights * weights * (np.abs(gaps) <= reach * np.maximum(*sizes)))[:, None]
         )
-        yield Meeting(tests, relative, normals, gaps, master.shapes(each.master, each.master_at))
+        curvature = Curvature(tests.tocsr(), normals, each.run, partial(_meshed_surface, each, moved), False)
+        yield Meeting(tests, relative, normals, gaps, master.shapes(each.master, each.master_at), curvature=curvature)
+
+
+def _meshed_surface(overlap: Overlap, points: Floats, rows: Ints) -> Surface:
+    slave, master, at = overlap.slave[rows], overlap.master[rows], overlap.master_at[rows]
+    (shapes, slopes), own = master.kind.basis(at), slave.kind.basis(overlap.slave_at[rows])[0]
+    local = (points[master.nodes] - points[master.nodes[:, :1]]).swapaxes(1, 2)
+    tangents = local @ slopes
+    normals = area_vectors(tangents)
+    heights = np.einsum("pi,pin->pn", normals / np.linalg.norm(normals, axis=1, keepdims=True), local)
+    bends = np.stack([master.kind.basis(at + _NUDGE * each)[1] - slopes for each in np.eye(at.shape[1])], axis=-1)
+    curvatures = np.einsum("pn,pnab->pab", heights, bends) / _NUDGE
+    return Surface(
+        np.hstack([slave.nodes, master.nodes]),
+        np.hstack([own, -shapes]),
+        np.concatenate([np.zeros((*own.shape, at.shape[1])), slopes], axis=1),
+        np.linalg.solve(tangents.swapaxes(1, 2) @ tangents, tangents.swapaxes(1, 2)),
+        (curvatures + curvatures.swapaxes(1, 2)) / 2,
+    )
 
 
 def meet_shape(
@@ -169,17 +215,40 @@ def meet_shape(
     """`poses` are those of the shape at the start of the increment and now."""
     before, now = poses
     for block in slave.blocks:
-        reference, rule = block.kind.quadrature(2 * block.kind.order + 2)
-        facets, reference = block[np.repeat(np.arange(len(block)), len(rule))], np.tile(reference, (len(block), 1))
-        own, weights, outward = _at(facets, reference, measured, space)
+        facets, shapes, slopes, rule, own, tests = slave.quadrature(block)
         positions = own @ moved
+        vectors = area_vectors(np.tensordot(measured[block.nodes], slopes, axes=(1, 1)).swapaxes(1, 2))
+        sizes = np.linalg.norm(vectors := vectors.reshape(positions.shape), axis=1)
+        weights, outward = sizes * space.depth(own @ measured), vectors / sizes[:, None]
         distances, normals, reaches = shape.distance(now.undo(positions))
         normals = now.turned(normals)
         # A face that looks away is the far side of the body, and is in no danger of touching.
         weights = weights * np.tile(rule, len(block)) * (reaches & ((outward * normals).sum(axis=1) < 0.5))
         gaps = distances - (normals * (positions - own @ slave.mesh.points)).sum(axis=1)
         drift = positions - before.apply(now.undo(positions))
-        yield Meeting(slave.shapes(facets, reference) * weights[:, None], own, normals, gaps, drift=drift)
+        tests = sparse.csr_array(
+            (tests.data * np.repeat(weights, np.diff(tests.indptr)), tests.indices, tests.indptr), tests.shape
+        )
+        surface = partial(_rigid_surface, shape, now, facets, shapes, positions, _NUDGE * float(slave.sizes.min()))
+        curvature = None if isinstance(shape, Plane) else Curvature(tests, normals, len(rule), surface, True)
+        yield Meeting(tests, own, normals, gaps, drift=drift, curvature=curvature)
+
+
+def _rigid_surface(
+    shape: RigidShape, pose: Pose, facets: Block, shapes: Floats, positions: Floats, step: float, rows: Ints
+) -> Surface:
+    at = pose.undo(positions[rows])
+    normals = shape.distance(at)[1]
+    tangents = tangent_frames(np.array(normals))
+    turns = np.stack([normals - shape.distance(at + step * each)[1] for each in tangents.swapaxes(0, 1)], axis=-1)
+    curvatures = tangents @ (turns * (np.abs(turns).max(axis=(1, 2), keepdims=True) < 1e-3)) / step  # more is a corner
+    return Surface(
+        facets.nodes[rows],
+        shapes[rows % len(shapes)],
+        np.zeros((len(rows), shapes.shape[1], tangents.shape[1])),
+        pose.turned(tangents.reshape(-1, at.shape[1])).reshape(tangents.shape),
+        (curvatures + curvatures.swapaxes(1, 2)) / 2,
+    )
 
 
 def _at(facets: Block, reference: Floats, points: Floats, space: Space) -> tuple[Sparse, Floats, Floats]:

@@ -12,6 +12,10 @@ from ...mesh.space import rotated
 
 
 class RigidShape(Protocol):
+    @property
+    def size(self) -> float:
+        """That of the smallest part of it that a body could pass by or through."""
+
     def distance(self, points: Floats) -> tuple[Floats, Floats, Mask]:
         """For each point: how far outside it is, the outward normal there, and whether the shape reaches that far."""
 
@@ -20,6 +24,7 @@ class RigidShape(Protocol):
 class Plane:
     point: Floats
     normal: Floats
+    size = np.inf
 
     def distance(self, points: Floats) -> tuple[Floats, Floats, Mask]:
         return (
@@ -38,6 +43,10 @@ class Round:
     axis: Floats | None = None
     is_hollow: bool = False
 
+    @property
+    def size(self) -> float:
+        return np.inf if self.is_hollow else self.radius
+
     def distance(self, points: Floats) -> tuple[Floats, Floats, Mask]:
         arms = points - self.centre
         if self.axis is not None:
@@ -52,6 +61,10 @@ class Polyline:
 
     points: Floats
     fillet: float
+
+    @property
+    def size(self) -> float:
+        return max(self.fillet, float(np.linalg.norm(np.diff(self.points, axis=0), axis=1).min()) / 2)
 
     def facing(self, points: Floats) -> "Polyline":
         """Turned so that most of these points are outside it."""
@@ -116,7 +129,7 @@ class Pose:
         return Pose(shift, turn, tuple(about))
 
     def turned(self, vectors: Floats, inverse: bool = False) -> Floats:
-        return rotated(vectors, (-1 if inverse else 1) * np.array(self.turn))
+        return rotated(vectors, (-1 if inverse else 1) * np.array(self.turn)) if any(self.turn) else vectors
 
     def apply(self, points: Floats) -> Floats:
         about, shift = (np.array(each[: points.shape[1]]) for each in (self.about, self.shift))

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 import scipy
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats, Ints, Mask
 from ...compiled import kernel, prange
 from ...mesh.cells import KINDS, CellKind
 from ...mesh.measure import area_vectors, jacobians
@@ -27,17 +28,40 @@ class Overlap:
     """In the slave's reference cell."""
     master: Block
     master_at: Floats
+    run: int
+    """Each run of this many points lies on the same two facets."""
 
 
-def overlaps(points: Floats, slaves: list[Block], masters: list[Block]) -> Iterator[Overlap]:
+class Facing(Protocol):
+    """Limits the facets that are paired to those within a distance, and to some of those."""
+
+    @property
+    def travel(self) -> float: ...
+
+    def admits(self, slaves: Block, masters: Block) -> Mask: ...
+
+
+def overlaps(
+    points: Floats, slaves: list[Block], masters: list[Block], facing: Facing | None = None
+) -> Iterator[Overlap]:
     """Each master facet is projected along a slave facet's normal, and clipped to it."""
     nearest = scipy.spatial.KDTree(np.vstack([points[block.corners].mean(axis=1) for block in masters]))
     for slave in slaves:
-        centres, radii, normals = _balls(points, slave)
+        centres, radii, normals = balls(points, slave)
         frames = tangent_frames(normals)
-        reach = radii + nearest.query(centres)[0]
+        reach = 3 * radii + facing.travel if facing else radii + nearest.query(centres)[0]
         for master in masters:
-            rows, columns = _near_pairs(centres, reach, normals, *_balls(points, master))
+            rows, columns = _near_pairs(centres, reach, normals, *balls(points, master))
+            if facing and len(rows):
+                is_kept = facing.admits(slave[rows], master[columns])
+                rows, columns = rows[is_kept], columns[is_kept]
+                others, other_radii, _ = balls(points, master[columns])
+                distances, least = np.linalg.norm(others - centres[rows], axis=1), np.full(len(slave), np.inf)
+                np.minimum.at(least, rows, distances)
+                is_kept = distances <= least[rows] + radii[rows] + other_radii
+                rows, columns = rows[is_kept], columns[is_kept]
+            if not len(rows):
+                continue
             flat = [
                 (points[each.nodes] - centres[rows, None]) @ frames[rows].swapaxes(1, 2)
                 for each in (slave[rows], master[columns])
@@ -46,7 +70,7 @@ def overlaps(points: Floats, slaves: list[Block], masters: list[Block]) -> Itera
                 np.ascontiguousarray(each[:, : block.kind.corner_count])
                 for each, block in zip(flat, (slave, master), strict=True)
             ]
-            pair, at, weights = _quadrature(
+            pair, at, weights, run = _quadrature(
                 outlines[0], outlines[1], degree=slave.kind.order + max(slave.kind.order, master.kind.order) + 1
             )
             if not len(pair):
@@ -54,7 +78,7 @@ def overlaps(points: Floats, slaves: list[Block], masters: list[Block]) -> Itera
             slave_at, stretch = _invert(slave.kind.linear, outlines[0][pair], at)
             at = np.einsum("pn,pni->pi", slave.kind.basis(slave_at)[0], flat[0][pair])
             master_at, _ = _invert(master.kind, flat[1][pair], at)
-            yield Overlap(slave[rows[pair]], slave_at, weights / stretch, master[columns[pair]], master_at)
+            yield Overlap(slave[rows[pair]], slave_at, weights / stretch, master[columns[pair]], master_at, run)
 
 
 def tangent_frames(normals: Floats, like: Floats | None = None) -> Floats:
@@ -69,7 +93,7 @@ def tangent_frames(normals: Floats, like: Floats | None = None) -> Floats:
     return np.stack([first, np.cross(normals, first)], axis=1)
 
 
-def _balls(points: Floats, block: Block) -> tuple[Floats, Floats, Floats]:
+def balls(points: Floats, block: Block) -> tuple[Floats, Floats, Floats]:
     """The centre, radius and normal of each facet."""
     corners, linear = points[block.corners], Block(block.kind.linear, block.corners, block.ids)
     centres = corners.mean(axis=1)
@@ -95,8 +119,8 @@ def _near_pairs(
     return rows[kept], columns[kept]
 
 
-def _quadrature(slaves: Floats, masters: Floats, degree: int) -> tuple[Ints, Floats, Floats]:
-    """Over the common part of each pair of flat outlines: each point's pair, position and weight."""
+def _quadrature(slaves: Floats, masters: Floats, degree: int) -> tuple[Ints, Floats, Floats, int]:
+    """Over the common part of each pair of flat outlines: each point's pair, position and weight, and their runs."""
     if slaves.shape[2] == 1:
         low, high = (
             np.maximum(slaves.min(axis=1), masters.min(axis=1)),
@@ -112,7 +136,8 @@ def _quadrature(slaves: Floats, masters: Floats, degree: int) -> tuple[Ints, Flo
     kept = sizes > 1e-12 * np.abs(slaves).max(axis=(1, 2), initial=0.0)[pair] ** kind.dim
     reference, weights = kind.quadrature(degree + 2 * (kind.dim == 1 or slaves.shape[1] == 4))
     at = kind.basis(reference)[0] @ simplices[kept]
-    return np.repeat(pair[kept], len(weights)), at.reshape(-1, kind.dim), np.outer(sizes[kept], weights).ravel()
+    pairs = np.repeat(pair[kept], len(weights))
+    return pairs, at.reshape(-1, kind.dim), np.outer(sizes[kept], weights).ravel(), len(weights)
 
 
 def _invert(kind: CellKind, nodes: Floats, at: Floats) -> tuple[Floats, Floats]:

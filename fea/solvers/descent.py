@@ -1,0 +1,96 @@
+"""Equilibrium by descent on an augmented Lagrangian, for where Newton's full steps cycle or stall.
+
+Uzawa's outer loop holds the multipliers of inequalities, and with them the limits of friction. What is left has an
+energy, which is convex if the model is stable, so Newton's method with a line search on it converges from anywhere.
+The loop ends in a state that meets the true conditions: full steps are tried again as it comes near.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ..assembly.term import assemble
+from ..errors import ConvergenceError, InadmissibleStateError, IncrementError
+from ..linalg.system import System
+from .newton import DivergenceError, Newton, Trial
+
+_MOST_ITERATIONS = 80
+_INNER = 0.05
+"""The multipliers move on once the residual has fallen to this share."""
+_FLAT = 0.4
+"""A line search ends where the energy's slope is within this share of its first."""
+_REGULARISATION = 1e-6
+"""This share of the elastic stiffness keeps the tangent of a perfect flow regular."""
+
+
+def descend(newton: Newton, trial: Trial) -> Trial:
+    """Raises DivergenceError if the energy has no minimum nearby."""
+    iterations, has_multipliers, turn = 0, newton.model.traits.has_active_set, 0
+    while iterations < _MOST_ITERATIONS:
+        inner = newton.evaluate(trial.iterate, replace(trial.state, is_augmented=True, regularisation=_REGULARISATION))
+        enough = max(newton.wanted(inner) / 2, inner.imbalance.noise, _INNER * has_multipliers * inner.imbalance.left)
+        for _ in range(12 if has_multipliers else _MOST_ITERATIONS):
+            iterations += 1
+            if inner.imbalance.left <= enough:
+                break
+            inner = _descended(newton, inner)
+        iterate, before, turn = inner.iterate.copy(), trial, turn + 1
+        for term in newton.model.terms:
+            if (values := term.multipliers(inner.state)) is not None:
+                newton.model.dofs.view(term.name, iterate)[:] = values
+        trial = newton.evaluate(iterate, replace(inner.state, is_augmented=False), settled=turn - 3)
+        if newton.is_converged(trial):
+            return replace(trial, iterations=iterations)
+        if has_multipliers and (turn % 3 == 1 or not newton.has_changed(before.state, trial.state)):
+            with suppress(IncrementError):
+                found = newton.iterate(trial, most=6)
+                return replace(found, iterations=iterations + found.iterations)
+            iterations += 5
+    raise DivergenceError(trial)
+
+
+def _descended(newton: Newton, trial: Trial) -> Trial:
+    system, dofs = trial.system, newton.model.dofs
+    assert isinstance(system, System)
+    rhs = -system.restrict(trial.assembler.residual)
+    try:
+        free = newton.linear.solve(system, rhs, 1e-4, is_near=False)
+    except ConvergenceError as error:
+        raise DivergenceError(trial, cause=error) from None
+    change, motion = system.expand(free), free[: system.split]
+    for term in (each for each in newton.model.terms if each.traits.has_active_set):
+        dofs.view(term.name, change)[:] = 0.0
+    step = newton.kinematics.lifted(change, motion)
+    # The pressures of mixed cells are multipliers too. The slope is that with their new values, all along the line.
+    pressing = float(motion @ (system.border.coupling @ dofs.split(change)[1]))
+
+    def slope(share: float) -> float:
+        state = newton.state_at(trial.iterate + share * step, trial.state)
+        residual = assemble([*newton.model.terms, *newton.loads], state, with_tangent=False).residual
+        return float(motion @ system.restrict(residual)[: system.split]) + (1 - share) * pressing
+
+    first = pressing - float(motion @ rhs[: system.split])
+    if first > 1e-6 * float(np.linalg.norm(motion / system.scale[: system.split])) * trial.imbalance.left:
+        raise DivergenceError(trial)
+    return newton.evaluate(trial.iterate + _least(slope, first) * step, trial.state)
+
+
+def _least(slope: Callable[[float], float], first: float) -> float:
+    """About where a slope that starts below zero first reaches it, within one. It is a safeguarded secant method."""
+    low, high, share = (0.0, first), (1.0, np.inf), 1.0
+    for turn in range(12 * (first < 0)):
+        try:
+            found = slope(share)
+        except InadmissibleStateError:
+            found = np.inf
+        if abs(found) <= -_FLAT * first or (found < 0 and share == 1):
+            return share
+        older, low, high = high, *((low, (share, found)) if found > 0 else ((share, found), high))
+        width = high[0] - low[0]
+        share = low[0] + width * (low[1] / (low[1] - high[1]) if high[1] < np.inf else 0.4)
+        if found > 0 and turn and found < older[1] < np.inf:  # a penalty makes the slope straight beyond its kink
+            share = max(share, high[0] - found * (older[0] - high[0]) / (older[1] - found))
+        share = float(np.clip(share, low[0] + (0.3 if found < 0 else 0.01) * width, high[0] - 0.01 * width))
+    return low[0] or share

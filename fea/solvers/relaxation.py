@@ -1,0 +1,80 @@
+"""Let a model that has lost its balance creep to the next one, against a damping that fades to nothing.
+
+The loads stay as they are. Enough damping makes every step convex, and the last step has none.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..assembly.assembler import Assembler
+from ..assembly.state import State
+from ..assembly.term import Term
+from ..errors import IncrementError
+from ..linalg.system import System
+from .newton import Newton, RunawayError, Trial
+
+_FIRST, _GREATEST = 1e-3, 10.0
+"""The damping over one step, as a share of each node's stiffness."""
+_MOST_STEPS = 150
+_NEAR = 1e-3
+"""A step with no damping is tried once the damping's forces are this share of all."""
+
+
+@dataclass(frozen=True, eq=False)
+class Damping(Term):
+    """Dashpots from each node of the primary field to the ground, over one step."""
+
+    stiffness: Floats
+    """(nodes, 1)"""
+    start: Floats
+
+    def forces(self, state: State) -> Floats:
+        return np.asarray(self.stiffness * (state[state.dofs.primary.name] - self.start))
+
+    def add(self, state: State, assembler: Assembler) -> None:
+        name, nodes = state.dofs.primary.name, np.arange(len(self.start))[:, None]
+        assembler.internal[name] += self.forces(state)
+        if assembler.tangent:
+            blocks = self.stiffness[:, :, None] * np.eye(self.start.shape[1])
+            assembler.tangent.in_cells(name, name).add(nodes, nodes, blocks)
+
+
+def relax(newton: Newton, state: State, iterate: Floats) -> tuple[Trial, float]:
+    """The equilibrium that it comes to from this iterate, and the energy that the damping took."""
+    first, name = newton.evaluate(iterate, state), state.dofs.primary.name
+    assert isinstance(first.system, System)
+    stiffness, start, origin = first.system.nodal_roots**2, first.state[name], first.state[name]
+    share, energy, iterations, has_moved = _FIRST, 0.0, 0, False
+
+    def solved(more: Sequence[Term]) -> Trial:
+        own = replace(newton, loads=[*newton.loads, *more], settle=None if more else newton.settle)
+        return own.solve(state, iterate)
+
+    for _ in range(_MOST_STEPS):
+        damping = Damping(share * stiffness, start)
+        try:
+            trial = solved([damping])
+        except IncrementError:
+            if (share := 5 * share) > _GREATEST:
+                raise
+            continue
+        forces, iterate, iterations = damping.forces(trial.state), trial.iterate, iterations + trial.iterations
+        energy += float((forces * (trial.state[name] - start)).sum()) * has_moved
+        rates = replace(state.rates, time_step=state.rates.time_step * (1.0 if has_moved else 1e-9))
+        state, start, has_moved = (
+            replace(trial.state, history=trial.assembler.history, rates=rates),
+            trial.state[name],
+            True,
+        )
+        if np.abs(start - origin).max() > state.dofs.mesh.extent:
+            break
+        if np.linalg.norm(forces / stiffness**0.5) <= _NEAR * max(trial.imbalance.forces, newton.reference):
+            with suppress(IncrementError):
+                found = replace(newton, descend=None).solve(state, iterate)
+                return replace(found, iterations=iterations + found.iterations), energy
+        share /= 8 if trial.iterations <= 4 else 3 if trial.iterations <= 8 else 1.5
+    raise RunawayError
