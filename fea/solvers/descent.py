@@ -5,13 +5,13 @@ energy, which is convex if the model is stable, so Newton's method with a line s
 The loop ends in a state that meets the true conditions: full steps are tried again as it comes near.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from ..assembly.term import assemble
+from ..assembly.term import Term, assemble
 from ..errors import ConvergenceError, InadmissibleStateError, IncrementError
 from ..linalg.system import System
 from .newton import DivergenceError, Newton, Trial
@@ -60,21 +60,30 @@ def _descended(newton: Newton, trial: Trial) -> Trial:
     except ConvergenceError as error:
         raise DivergenceError(trial, cause=error) from None
     change, motion = system.expand(free), free[: system.split]
-    for term in (each for each in newton.model.terms if each.traits.has_active_set):
+    for term in (kinked := [each for each in newton.model.terms if each.traits.has_active_set]):
         dofs.view(term.name, change)[:] = 0.0
     step = newton.kinematics.lifted(change, motion)
     # The pressures of mixed cells are multipliers too. The slope is that with their new values, all along the line.
     pressing = float(motion @ (system.border.coupling @ dofs.split(change)[1]))
-
-    def slope(share: float) -> float:
-        state = newton.state_at(trial.iterate + share * step, trial.state)
-        residual = assemble([*newton.model.terms, *newton.loads], state, with_tangent=False).residual
-        return float(motion @ system.restrict(residual)[: system.split]) + (1 - share) * pressing
-
     first = pressing - float(motion @ rhs[: system.split])
     if first > 1e-6 * float(np.linalg.norm(motion / system.scale[: system.split])) * trial.imbalance.left:
         raise DivergenceError(trial)
-    return newton.evaluate(trial.iterate + _least(slope, first) * step, trial.state)
+
+    def work(terms: Sequence[Term], share: float) -> float:
+        residual = assemble(terms, newton.state_at(trial.iterate + share * step, trial.state), False).residual
+        return float(motion @ system.restrict(residual)[: system.split])
+
+    if newton.model.traits.can_lose_stiffness:
+        share = _least(lambda at: work([*newton.model.terms, *newton.loads], at) + (1 - at) * pressing, first)
+    else:
+        # Smooth terms count as linear: the energy of a slender body that turns has a valley too narrow to follow.
+        rate = (work(kinked, 1e-7) - (start := work(kinked, 0.0))) / 1e-7
+        share = _least(lambda at: (1 - at) * first + work(kinked, at) - start - at * rate, first)
+    for _ in range(4):
+        with suppress(InadmissibleStateError):
+            return newton.evaluate(trial.iterate + share * step, trial.state)
+        share /= 2
+    return newton.evaluate(trial.iterate + share * step, trial.state)
 
 
 def _least(slope: Callable[[float], float], first: float) -> float:

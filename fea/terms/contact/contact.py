@@ -124,6 +124,7 @@ class Contact(Joint):
         old: ActiveSet = state.active_sets[self.name]
         condition = state.conditions[self.name]
         displacements, pairing, poses = state[DISPLACEMENT], old.pairing, (self._history(state).pose, condition.pose)
+        is_new = poses[1] != pairing.poses[1]
         # Pairing afresh can itself keep an iteration from settling, so a slow one is paired less often.
         if not state.is_augmented and (
             poses != pairing.poses
@@ -145,6 +146,10 @@ class Contact(Joint):
         reverses = (old.status == Status.SLIP) & ((trial[:, 1:] * tractions[:, 1:]).sum(axis=1) < -(noise**2))
         status = np.where(((excess <= noise) | reverses) & bool(self.friction), Status.STICK, Status.SLIP)
         is_closed = pairing.is_paired & (trial[:, 0] > -noise)
+        if is_new and not (old.status != Status.OPEN)[is_closed].any():
+            # A slender body gives way at the first touch, so an overlap from a step of the tool closes only where deepest.
+            depths = trial[:, 0] / self.stiffness
+            is_closed &= depths >= 0.95 * depths[is_closed].max(initial=0.0) - _TOUCH * self.slave.sizes
         is_closed[_surplus(tractions[:, 0] * (old.status != Status.OPEN), pairing.areas, noise)] = False
         return replace(active, status=np.where(is_closed, status, Status.OPEN), trial=trial)
 
@@ -370,7 +375,9 @@ class Contact(Joint):
         if isinstance(self.opponent, Face):
             travel = float(np.linalg.norm(np.ptp((displacements - last)[self.slave.nodes], axis=0)))
             facing = SelfFacing(rest, rest + last, travel) if self.is_with_itself else None
-            meetings = list(meet_face(self.slave, self.opponent, self.space, moved, measured, facing=facing))
+            meetings = list(
+                meet_face(self.slave, self.opponent, self.space, moved, measured, np.inf, facing, self.is_large_strain)
+            )
         else:
             meetings = list(meet_shape(self.slave, self.opponent, poses, self.space, moved, measured))
         mortar = Mortar.of(self.slave, meetings)
@@ -382,8 +389,7 @@ class Contact(Joint):
         means = diagonal(is_paired / areas)
         sliding = along((means @ mortar.relative)[np.repeat(np.arange(len(areas)), dim - 1)], tangents.reshape(-1, dim))
         frames = np.concatenate([normals[:, None], tangents], axis=1)
-        turns = self.is_large_strain or not isinstance(self.opponent, Face)
-        curvatures = [each.curvature for each in meetings if each.curvature and turns]
+        curvatures = [each.curvature for each in meetings if each.curvature]
         opening = means @ mortar.opening
         return Pairing(mortar, displacements.copy(), poses, is_paired, areas, frames, opening, sliding, curvatures)
 
@@ -394,7 +400,7 @@ def _surplus(pressures: Floats, areas: Floats, noise: float) -> Ints:
     A patch that is too wide pulls only at its rim, and would otherwise shrink by one row of nodes in each iteration.
     """
     forces = pressures * areas
-    if pressures.min() > -100 * noise or forces.sum() <= 0 or -forces[forces < 0].sum() < 0.02 * forces.sum():
+    if pressures.min() > -100 * noise or forces.sum() <= 0 or not 0.02 < -forces[forces < 0].sum() / forces.sum() < 1:
         return np.zeros(0, int)
     order = np.flatnonzero(forces)[np.argsort(pressures[forces != 0])]
     return order[: min((np.cumsum(forces[order]) < 0).sum(), len(order) // 2)]

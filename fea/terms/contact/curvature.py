@@ -2,6 +2,10 @@
 
 At a point with the normal n, the master's dual tangents aᵅ and its curvature b, a motion du slides the point by
 dξᵅ = aᵅ · du_relative, and turns the normal by dn = −aᵝ (n · du_master,β + b_βα dξᵅ).
+
+At large strain the weights of the integrals grow with the slave's area, and their derivative is kept in the forces and
+here. It must be: a pressure inside rubber gives its surface a negative stiffness, which only a true pressure outside
+cancels. The mean gaps leave mid-side nodes free, so these would wrinkle once the pressure passed the shear modulus.
 """
 
 from collections.abc import Callable
@@ -41,6 +45,8 @@ class Curvature:
     surface: Callable[[Ints], Surface]
     is_in_cells: bool
     """Whether each run touches the nodes of one facet alone."""
+    stretches: Floats | None
+    """The derivative of the logarithm of each point's weight, by the slave's nodes: (points, nodes, dim)."""
 
     def add(self, pressures: Floats, shears: Floats, moves: Floats, forces: Floats, tangent: Tangent | None) -> None:
         """Add the change of the forces with `moves`, and its derivative, for these tractions on the slave's nodes."""
@@ -58,6 +64,14 @@ class Curvature:
         if not self.is_in_cells:
             carried = own.slopes.swapaxes(1, 2)[..., None] * (pressure[:, None] * normals + shear)[:, None, None]
             left, right = np.concatenate([left, carried], axis=1), np.concatenate([turns, slides], axis=1)
+        if self.stretches is not None:
+            grown = np.zeros_like(left[:, :1])
+            grown[:, 0, : self.stretches.shape[1]] = self.stretches[rows]
+            shapes, force = own.shapes[:, None, :, None], pressure[:, None] * normals + shear
+            left = np.concatenate(
+                [left, -shapes * force[:, None, None], -pressure[:, None, None, None] * grown], axis=1
+            )
+            right = np.concatenate([right, grown, shapes * normals[:, None, None]], axis=1)
         nodes, dim = own.nodes[:: self.run], normals.shape[1]
         left, right = (each.reshape(len(runs), -1, nodes.shape[1] * dim) for each in (left, right))
         change = left.swapaxes(1, 2) @ (right @ moves[nodes].reshape(len(runs), -1, 1))

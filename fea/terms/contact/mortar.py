@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ...arrays import Floats, Ints, Sparse
 from ...assembly.tangent import diagonal
-from ...mesh.measure import area_vectors, edge_lengths, nodal_weights
+from ...mesh.measure import area_vectors, determinants, edge_lengths, nodal_weights
 from ...mesh.mesh import Block, Mesh, Place
 from ...mesh.space import Space
 from .curvature import Curvature, Surface
@@ -93,6 +93,34 @@ class Face:
 
 
 @dataclass(frozen=True)
+class Stretch:
+    """How the weight of each point grows as the slave moves."""
+
+    nodes: Ints
+    slopes: Floats
+    """The derivative of its logarithm: (points, nodes, dim)."""
+    moves: Floats
+    """The displacements at which it is taken."""
+
+    @classmethod
+    def of(cls, facets: Block, shapes: Floats, slopes: Floats, space: Space, points: Floats, rest: Floats) -> "Stretch":
+        """`shapes` and `slopes` are those of one point on each facet."""
+        own = points[facets.nodes]
+        growth = slopes @ _duals((own - own[:, :1]).swapaxes(1, 2) @ slopes)
+        if space.is_ring:
+            growth[..., 0] += shapes / (shapes * own[..., 0]).sum(axis=1, keepdims=True).clip(min=1e-300)
+        return cls(facets.nodes, growth, points - rest)
+
+    def of_mean_gaps(self, meeting: "Meeting", tests: Sparse, means: Floats) -> Sparse:
+        """What that adds to the derivative of each node's mean gap, times its area."""
+        dim, gaps = self.moves.shape[1], meeting.gaps_at(self.moves)
+        columns = (dim * self.nodes[..., None] + np.arange(dim)).reshape(len(self.nodes), -1)
+        apart = gaps[tests.indices] - np.repeat(means, np.diff(tests.indptr))
+        weighted = sparse.csr_array((tests.data * apart, tests.indices, tests.indptr), tests.shape)
+        return weighted @ _rows(self.slopes.reshape(columns.shape), columns, self.moves.size)
+
+
+@dataclass(frozen=True)
 class Meeting:
     """Quadrature points at which the slave faces something. Each array has one row for each."""
 
@@ -108,6 +136,11 @@ class Meeting:
     drift: Floats | None = None
     """How far a rigid shape has moved here in this increment."""
     curvature: Curvature | None = None
+    stretch: Stretch | None = None
+    """Where the weights are those of the moved shape."""
+
+    def gaps_at(self, displacements: Floats) -> Floats:
+        return np.asarray(self.gaps + ((self.relative @ displacements) * self.normals).sum(axis=1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,8 +167,8 @@ class Mortar:
         (count, dim), size = slave.mesh.points.shape, len(slave.nodes)
         areas, gaps, normals, drift = np.zeros(size), np.zeros(size), np.zeros((size, dim)), np.zeros((size, dim))
         relative, opening, to_master = sparse.csr_array((size, count)), sparse.csr_array((size, count * dim)), None
-        for each in meetings:
-            tests = each.tests.T.tocsr()
+        pairs = [(each, each.tests.T.tocsr()) for each in meetings]
+        for each, tests in pairs:
             areas, gaps, normals = areas + tests.sum(axis=1), gaps + tests @ each.gaps, normals + tests @ each.normals
             own, normal = tests @ each.relative, tests @ along(each.relative, each.normals)
             relative, opening = (relative + own, opening + normal) if relative.nnz else (own, normal)
@@ -143,6 +176,12 @@ class Mortar:
                 drift += tests @ each.drift
             if each.master_tests is not None:
                 to_master = (tests @ each.master_tests).T + (0 if to_master is None else to_master)
+        if meetings and (first := meetings[0].stretch):
+            means = (gaps + opening @ first.moves.ravel()) / areas.clip(min=1e-300)
+            for each, tests in pairs:
+                assert each.stretch
+                rows = each.stretch.of_mean_gaps(each, tests, means)
+                opening, gaps = opening + rows, gaps - rows @ first.moves.ravel()
         products = diagonal(areas)
         if slave.is_blended and meetings:
             tests = sparse.vstack([each.tests for each in meetings], format="csr")
@@ -168,6 +207,7 @@ def meet_face(
     measured: Floats,
     reach: float = np.inf,
     facing: Facing | None = None,
+    stretches: bool = False,
 ) -> Iterator[Meeting]:
     """Points are paired in the `moved` shape; areas and normals are those of the `measured` one.
 
@@ -187,8 +227,14 @@ def meet_face(
             slave.shapes(each.slave, each.slave_at)
             * (each.weights * weights * (np.abs(gaps) <= reach * np.maximum(*sizes)))[:, None]
         )
-        curvature = Curvature(tests.tocsr(), normals, each.run, partial(_meshed_surface, each, moved), False)
-        yield Meeting(tests, relative, normals, gaps, master.shapes(each.master, each.master_at), curvature=curvature)
+        curvature = stretch = None
+        if stretches:
+            stretch = Stretch.of(each.slave, *each.slave.kind.basis(each.slave_at), space, moved, rest)
+            surface = partial(_meshed_surface, each, moved)
+            curvature = Curvature(tests.tocsr(), normals, each.run, surface, False, stretch.slopes)
+        yield Meeting(
+            tests, relative, normals, gaps, master.shapes(each.master, each.master_at), None, curvature, stretch
+        )
 
 
 def _meshed_surface(overlap: Overlap, points: Floats, rows: Ints) -> Surface:
@@ -204,7 +250,7 @@ def _meshed_surface(overlap: Overlap, points: Floats, rows: Ints) -> Surface:
         np.hstack([slave.nodes, master.nodes]),
         np.hstack([own, -shapes]),
         np.concatenate([np.zeros((*own.shape, at.shape[1])), slopes], axis=1),
-        np.linalg.solve(tangents.swapaxes(1, 2) @ tangents, tangents.swapaxes(1, 2)),
+        _duals(tangents),
         (curvatures + curvatures.swapaxes(1, 2)) / 2,
     )
 
@@ -230,8 +276,13 @@ def meet_shape(
             (tests.data * np.repeat(weights, np.diff(tests.indptr)), tests.indices, tests.indptr), tests.shape
         )
         surface = partial(_rigid_surface, shape, now, facets, shapes, positions, _NUDGE * float(slave.sizes.min()))
-        curvature = None if isinstance(shape, Plane) else Curvature(tests, normals, len(rule), surface, True)
-        yield Meeting(tests, own, normals, gaps, drift=drift, curvature=curvature)
+        curvature = stretch = None
+        if measured is moved:
+            tiled = (np.tile(each, (len(block), *[1] * (each.ndim - 1))) for each in (shapes, slopes))
+            stretch = Stretch.of(facets, next(tiled), next(tiled), space, moved, slave.mesh.points)
+        if stretch or not isinstance(shape, Plane):
+            curvature = Curvature(tests, normals, len(rule), surface, True, stretch.slopes if stretch else None)
+        yield Meeting(tests, own, normals, gaps, None, drift, curvature, stretch)
 
 
 def _rigid_surface(
@@ -258,6 +309,15 @@ def _at(facets: Block, reference: Floats, points: Floats, space: Space) -> tuple
     vectors = area_vectors((points[facets.nodes] - points[facets.nodes[:, :1]]).swapaxes(1, 2) @ slopes)
     sizes = np.linalg.norm(vectors, axis=1)
     return matrix, sizes * space.depth(matrix @ points), vectors / sizes[:, None]
+
+
+def _duals(tangents: Floats) -> Floats:
+    """From (points, dim, tangents) to (points, tangents, dim)."""
+    rows = tangents.swapaxes(1, 2)
+    metric = rows @ tangents
+    if rows.shape[1] == 1:
+        return np.asarray(rows / metric)
+    return np.asarray((metric[:, ::-1, ::-1] * [[1, -1], [-1, 1]]) @ rows / determinants(metric)[:, None, None])
 
 
 def _rows(values: Floats, columns: Ints, width: int) -> Sparse:
