@@ -59,7 +59,7 @@ class Job:
 
 
 def case(space: str, geometry: Tables, material: Tables, steps: list[Tables], outputs: Tables, **more: Any) -> Tables:
-    thickness = {"thickness": 1} if space.startswith("plane") else {}
+    thickness = {"thickness": 1} if space.startswith("plane") and "width" not in geometry else {}
     tables = {
         "units": "mm-N-s",
         "space": space,

@@ -11,9 +11,8 @@ from .job import Answer, Bound, Draw, Job, block, case, held, moved, near, plane
 def seal(draw: Draw) -> Job:
     """An O-ring between two plates. Lindley's formula is a fit to tests with oiled plates; friction adds to it."""
     bore, cord, squeeze, shear, friction = draw(30, 120), draw(1.8, 7), draw(0.1, 0.3), draw(1, 4), draw(0, 0.5)
-    contacts = {"floor": plane("skin", [0, 0], [0, 1], friction), "lid": plane("skin", [0, cord], [0, -1], friction)}
-    upper = {"box": [[0, 0.55 * cord], [200, 20]]}
-    steps, outputs = [{"motions": {"lid": moved(y=-squeeze * cord)}}], {"force": total("contact_force.y", upper)}
+    contacts = {"floor": plane("lower", [0, 0], [0, 1], friction), "lid": plane("upper", [0, cord], [0, -1], friction)}
+    steps, outputs = [{"motions": {"lid": moved(y=-squeeze * cord)}}], {"force": total("contact_force.y", "upper")}
 
     def checks(answer: Answer) -> Iterator[Bound]:
         lindley = math.pi * (bore + cord) * 3 * shear * cord * (1.25 * squeeze**1.5 + 50 * squeeze**6)

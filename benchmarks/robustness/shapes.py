@@ -31,7 +31,7 @@ def _polygon(body: str, corners: Sequence[Corner], names: Sequence[str], arcs: d
 def _cord(bore: float, cord: float, *_: float) -> None:
     centre, r = ((bore + cord) / 2, cord / 2), cord / 2
     corners = [(centre[0] + r * x, r + r * y) for x, y in ((0, -1), (1, 0), (0, 1), (-1, 0))]
-    _polygon("body", corners, ["skin"] * 4, dict.fromkeys(range(4), centre))
+    _polygon("body", corners, ["lower", "upper", "upper", "lower"], dict.fromkeys(range(4), centre))
 
 
 def _stop(bore: float, outside: float, height: float, depth: float, width: float) -> None:

@@ -61,6 +61,8 @@ class Tangent:
         self.dofs, self.is_symmetric = dofs, True
         self._cells: dict[tuple[str, str], BlockSparse] = {}
         self._blocks: dict[tuple[str, str], list[Sparse | Callable[[], Sparse]]] = {}
+        self.reserved: list[tuple[str, Callable[[], Sparse]]] = []
+        """Secondary fields, each with the entries of its rows over the primary one that later tangents may have."""
         self._low_rank: dict[str, tuple[Sparse, Floats]] = {}
 
     def in_cells(self, row: str, column: str) -> BlockSparse:

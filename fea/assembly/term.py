@@ -118,6 +118,10 @@ class Term:
     def check_path(self, state: State) -> None:
         """Raise an IncrementError if the way from the last increment to this converged state is not admissible."""
 
+    def longest_step(self, state: State, change: Floats) -> float:
+        """The share of a change of the solution, up to all of it, that may be taken before looking again."""
+        return 1.0
+
     def limit_step(self, state: State, iterate: Floats) -> None:
         """Shorten, in place, the entries of the next iterate that would jump over a kink in its equations."""
 

@@ -205,6 +205,7 @@ class Solid(Term):
                 temperature,
                 axes=axes,
                 time_step=state.rates.time_step,
+                is_planar=self.mesh.dim == 2,
             )
             try:
                 response = self.law.respond(inputs)

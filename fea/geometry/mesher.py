@@ -24,6 +24,8 @@ _HXT = 10
 """gmsh's number for a mesher of tetrahedra that is several times quicker than its usual one, though less tried."""
 _LINEAR_SCALE = 0.4
 """Linear cells get a default size this much smaller."""
+_AFTER_GRID = {2: 3.0, 3: 1.5}
+"""A shape that is plain enough for a grid gets simplices of this many times the default size, around its contacts."""
 _FEW = 0.002
 """Any mesh of a curved part has some slivers to straighten; more than this share means that it is too coarse."""
 
@@ -63,7 +65,8 @@ def make_mesh(
     if grading and grading.twist:
         mesh = replace(mesh, points=twisted(mesh.points, grading.twist / geometry.unit))
     if not (is_given or settings.size or settings.local) and (finer := physics.touching(mesh)):
-        return make_mesh(geometry, replace(settings, local=finer), physics, monitor)
+        easing = _AFTER_GRID[dim] if settings.simplices is None and not mesh.blocks[0].kind.is_simplex else 1.0
+        return make_mesh(geometry, replace(settings, local=finer, easing=easing), physics, monitor)
     if not is_given:
         points, eased = straighten_folded(mesh.points, mesh.blocks)
         mesh = replace(mesh, points=points)
@@ -153,7 +156,7 @@ def _plan_free(survey: Survey, settings: Settings, order: int, simplices: bool, 
     if settings.size:
         sizes = sizing.even_sizes(survey, settings.size / survey.unit)
     else:
-        wanted = sizing.default_sizes(survey)
+        wanted = sizing.default_sizes(survey).scaled(settings.easing)
         sizes = wanted.scaled(_affordable(lambda scale: unknowns(wanted.scaled(scale)), order, monitor))
     budget.require_memory(unknowns(sizes), survey.dim, "mesh.size")
     for local in settings.local:

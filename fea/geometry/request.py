@@ -44,6 +44,8 @@ class Settings:
     local: Sequence[LocalSize] = ()
     coarsening: float = 1.0
     """A factor on the sizes that the mesher or the part chooses."""
+    easing: float = 1.0
+    """A factor on the default sizes of a free mesh, and not on the local ones."""
 
 
 @dataclass(frozen=True)

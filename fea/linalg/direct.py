@@ -1,5 +1,6 @@
 """Sparse factorisation: PARDISO where there is one, and SciPy's SuperLU everywhere."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,7 +50,8 @@ class Ordering:
 class Factors:
     """An approximate inverse of a matrix whose unknowns from `split` on are pressures or tractions.
 
-    `careful` pays for pivoting. `for_many` prefers quick solves to a quick factorisation. Raises `LinAlgError` if the
+    `careful` pays for pivoting. `for_many` prefers quick solves to a quick factorisation. `structure` gives the entries
+    that later matrices may have, so that one order of the unknowns serves them too. Raises `LinAlgError` if the
     factorisation breaks down.
     """
 
@@ -62,11 +64,14 @@ class Factors:
         careful: bool = False,
         ordering: Ordering | None = None,
         for_many: bool = False,
+        structure: Callable[[], Sparse] | None = None,
     ) -> None:
         self._scale, self.is_renewed = scale, False
         matrix, shifts = matrix.tocsr(), -_SHIFT * (np.arange(len(scale)) >= split)
         has_pardiso = len(scale) > (_SMALL if for_many else _TINY) and pardiso.is_available()
-        is_upper, kept = has_pardiso and form != "general", Ordering() if careful or not ordering else ordering
+        kept = Ordering() if careful or not ordering else ordering
+        form = "general" if structure and kept.factors and kept.form == "general" else form
+        is_upper = has_pardiso and form != "general"
         pattern, factors = kept.pattern, kept.factors
         kept.factors = None
         self._factors: pardiso.Pardiso | SuperLU
@@ -77,7 +82,7 @@ class Factors:
         else:
             del factors
             if scaled is None:
-                kept.pattern = Pattern.of(matrix, is_upper, pattern)
+                kept.pattern = Pattern.of(structure() if structure and has_pardiso else matrix, is_upper, pattern)
                 scaled = kept.pattern.filled(matrix, scale, shifts)
             assert scaled is not None
             self._factors = pardiso.Pardiso(scaled, form, careful) if has_pardiso else SuperLU(scaled, careful)

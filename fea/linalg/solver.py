@@ -104,6 +104,7 @@ class Direct:
             careful,
             ordering,
             for_many and system.tangent.dofs.mesh.dim == 2,
+            system.structure if ordering and system.tangent.reserved and not careful else None,
         )
         self.name = f"direct, by {self._factors.name}"
 

@@ -97,6 +97,12 @@ class System:
             sparse.csr_array((np.ones(len(each.data)), each.indices, each.indptr), each.shape)
             for each in (self.tangent.stiffness.as_scipy().tocsr(), whole.coupling, whole.constraint, whole.compliance)
         )
+        dofs = self.tangent.dofs
+        for name, rows in self.tangent.reserved:
+            own, width = dofs.selector(name)[:, dofs.primary.size :], dofs.fields[name].components
+            placed = own.T @ abs(rows())
+            together = own.T @ block_diagonal(np.ones((dofs.fields[name].shape[0], width, width))) @ own
+            coupling, constraint, compliance = coupling + placed.T, constraint + placed, compliance + together
         return Border(gather @ coupling, constraint @ gather.T, compliance).around(gather @ stiffness @ gather.T)
 
     @cached_property

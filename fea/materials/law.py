@@ -72,6 +72,8 @@ class MaterialInput:
     """The material's own axes as rows, where they turn from point to point: (points, 3, 3)."""
     time_step: float = np.inf
     """The time since the last converged increment. A step with no duration is infinitely slow."""
+    is_planar: bool = False
+    """Whether nothing shears out of the x-y plane, so that the tangent need not have those rows and columns."""
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,8 @@ from .law import InadmissibleError, MaterialInput, Response, Wrapper
 
 VolumeMeasure: TypeAlias = Callable[[Floats], tuple[Floats, Floats, Floats]]
 """From ln J to the volumetric strain θ, with its first and second derivatives. The volumetric energy is K θ² / 2."""
+_FIRST, _SECOND = np.array([[0, 0, 1, 1, 2, 0, 1, 2, 2], [0, 1, 0, 1, 2, 2, 2, 0, 1]])
+"""The indices of the entries of a tensor. A plane or a ring has only the first five."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,7 @@ def mapped(
         np.ascontiguousarray(inner_response.tangent),
         volumetric,
         inputs.with_tangent,
+        inputs.is_planar,
         stress,
         tangent,
         volumetric_slope,
@@ -140,7 +143,22 @@ def _second_difference(squares: Floats, slopes: Floats, a: int, b: int, c: int) 
 
 
 @inner
-def _sandwich(bread: Floats, filling: Floats, scratch: Floats, out: Floats) -> None:
+def _sandwich_in_plane(bread: Floats, filling: Floats, scratch: Floats, out: Floats) -> None:
+    """breadᵀ · filling · bread, in the entries of 9 x 9 matrices that a plane or a ring has."""
+    for i in (0, 1, 3, 4, 8):
+        a, b, c, d, e = filling[i, 0], filling[i, 1], filling[i, 3], filling[i, 4], filling[i, 8]
+        for j in (0, 1, 3, 4, 8):
+            scratch[i, j] = a * bread[0, j] + b * bread[1, j] + c * bread[3, j] + d * bread[4, j] + e * bread[8, j]
+    for i in (0, 1, 3, 4, 8):
+        a, b, c, d, e = bread[0, i], bread[1, i], bread[3, i], bread[4, i], bread[8, i]
+        for j in (0, 1, 3, 4, 8):
+            out[i, j] = (
+                a * scratch[0, j] + b * scratch[1, j] + c * scratch[3, j] + d * scratch[4, j] + e * scratch[8, j]
+            )
+
+
+@inner
+def _sandwich_whole(bread: Floats, filling: Floats, scratch: Floats, out: Floats) -> None:
     """out = breadᵀ · filling · bread, all 9 x 9."""
     scratch[:] = 0.0
     for i in range(9):
@@ -164,6 +182,7 @@ def _map(
     inner_tangent: Floats,
     volumetric: Floats,
     with_tangent: bool,
+    is_planar: bool,
     stress: Floats,
     tangent: Floats,
     volumetric_slope: Floats,
@@ -217,6 +236,8 @@ def _map(
             if not with_tangent:
                 continue
             own = inner_tangent[p if len(inner_tangent) > 1 else 0]
+            is_flat = is_planar and t[0, 2] == 0 and t[1, 2] == 0
+            count = 5 if is_flat else 9
             if is_principal:
                 moduli[:] = 0.0
                 for a in range(3):
@@ -228,21 +249,31 @@ def _map(
                             shear = (inner_stress[p, a] - inner_stress[p, b]) / apart if abs(apart) > 1e-6 else limit
                             moduli[3 * a + b, 3 * a + b] = shear
             else:
-                for k in range(9):
-                    for m in range(9):
-                        turn[k, m] = n[m // 3, k // 3] * n[m % 3, k % 3]
-                _sandwich(turn, own, scratch, moduli)
-            for k in range(9):
-                for m in range(9):
-                    moduli[k, m] += volumetric[p, 1] if k % 4 == 0 and m % 4 == 0 else 0.0
-                    moduli[k, m] *= slopes[k // 3, k % 3] * slopes[m // 3, m % 3]
-                    turn[k, m] = f[k // 3, m // 3] * n[k % 3, m % 3] + f[k % 3, m // 3] * n[k // 3, m % 3]
-            for a in range(3):
-                for b in range(3):
-                    if t[a, b] != 0:
-                        for c in range(3):
-                            moduli[3 * a + c, 3 * c + b] += 2 * t[a, b] * _second_difference(squares, slopes, a, c, b)
-            _sandwich(turn, moduli, scratch, tangent[p])
+                for row in range(count):
+                    for column in range(count):
+                        a, b, c, d = _FIRST[row], _SECOND[row], _FIRST[column], _SECOND[column]
+                        turn[3 * a + b, 3 * c + d] = n[c, a] * n[d, b]
+                if is_flat:
+                    _sandwich_in_plane(turn, own, scratch, moduli)
+                else:
+                    _sandwich_whole(turn, own, scratch, moduli)
+            for row in range(count):
+                for column in range(count):
+                    a, b, c, d = _FIRST[row], _SECOND[row], _FIRST[column], _SECOND[column]
+                    k, m = 3 * a + b, 3 * c + d
+                    moduli[k, m] += volumetric[p, 1] if a == b and c == d else 0.0
+                    moduli[k, m] *= slopes[a, b] * slopes[c, d]
+                    turn[k, m] = f[a, c] * n[b, d] + f[b, c] * n[a, d]
+            for row in range(count):
+                a, b = _FIRST[row], _SECOND[row]
+                for c in range(3):
+                    if t[a, b] != 0 and not (is_flat and (c == 2) != (a == 2)):
+                        moduli[3 * a + c, 3 * c + b] += 2 * t[a, b] * _second_difference(squares, slopes, a, c, b)
+            if is_flat:
+                _sandwich_in_plane(turn, moduli, scratch, tangent[p])
+            else:
+                _sandwich_whole(turn, moduli, scratch, tangent[p])
             for i in range(3):
-                for k in range(9):
-                    tangent[p, 3 * i + k // 3, 3 * i + k % 3] += piola[k // 3, k % 3]
+                for j in range(3):
+                    for k in range(3):
+                        tangent[p, 3 * i + j, 3 * i + k] += piola[j, k]

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Floats
-from ..compiled import kernel, prange
+from ..compiled import inner, kernel, prange
 from .heated import Heated
 from .law import Law, MaterialInput, Response, StateVariable
 from .log_strain import LogStrain, Stretches, log_volume, mapped
@@ -50,24 +50,50 @@ class Multiplicative(LogStrain):
         inverse, flow = back + np.eye(3), small.state[:, 1:10].reshape(-1, 3, 3) - plastic
         if inputs.with_tangent:
             _pull_back(inverse, response.tangent)
+        moved_on = np.empty(flow.shape)
+        _flow_on(np.ascontiguousarray(back), flow, moved_on)
         return replace(
             response,
             stress=response.stress @ inverse.swapaxes(1, 2),
             volumetric_slope=(response.volumetric_slope.reshape(-1, 3, 3) @ inverse.swapaxes(1, 2)).reshape(-1, 9),
-            state=np.hstack([small.state, (back + inverse @ _exp_less_one(-flow)).reshape(-1, 9)]),
+            state=np.hstack([small.state, moved_on.reshape(-1, 9)]),
         )
 
 
-def _exp_less_one(matrices: Floats) -> Floats:
-    """exp(A) − I, by a series on A / 2ⁿ that is then squared n times."""
-    halvings = int(np.ceil(np.log2(max(np.abs(matrices).max() / 0.004, 1.0))))
-    small = matrices / 2**halvings
-    result = small / 5
-    for order in (4, 3, 2, 1):
-        result = (small + small @ result) / order
-    for _ in range(halvings):
-        result = 2 * result + result @ result
-    return np.asarray(result)
+@kernel
+def _flow_on(back: Floats, flow: Floats, out: Floats) -> None:
+    """out = (I + back) exp(−flow) − I, by a series on flow / 2ⁿ that is then squared n times."""
+    for batch in prange((len(back) + 63) // 64):
+        small, result, scratch = np.empty((3, 3)), np.empty((3, 3)), np.empty((3, 3))
+        for p in range(64 * batch, min(64 * batch + 64, len(back))):
+            size, factor = 0.0, -1.0
+            for k in range(9):
+                size, out[p, k // 3, k % 3] = max(size, abs(flow[p, k // 3, k % 3])), back[p, k // 3, k % 3]
+            if not 0 < size < 1e3:
+                continue
+            while -factor * size > 0.004:
+                factor /= 2
+            for k in range(9):
+                small[k // 3, k % 3], result[k // 3, k % 3] = factor * flow[p, k // 3, k % 3], 0.0
+            for order in (5, 4, 3, 2, 1):
+                _combine(small, small, result, 1.0, 1.0 / order, scratch, result)
+            while factor > -1:
+                _combine(result, result, result, 2.0, 1.0, scratch, result)
+                factor *= 2
+            _combine(result, back[p], result, 1.0, 1.0, scratch, result)
+            for k in range(9):
+                out[p, k // 3, k % 3] += result[k // 3, k % 3]
+
+
+@inner
+def _combine(a: Floats, b: Floats, c: Floats, weight: float, scale: float, scratch: Floats, out: Floats) -> None:
+    """out = scale · (weight · a + b c), all 3 x 3."""
+    for i in range(3):
+        for j in range(3):
+            scratch[i, j] = scale * (weight * a[i, j] + b[i, 0] * c[0, j] + b[i, 1] * c[1, j] + b[i, 2] * c[2, j])
+    for i in range(3):
+        for j in range(3):
+            out[i, j] = scratch[i, j]
 
 
 @kernel

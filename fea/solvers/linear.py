@@ -23,6 +23,10 @@ class LinearSolver(Protocol):
     @property
     def effort(self) -> Effort: ...
 
+    @property
+    def factored(self) -> Solver | None:
+        """That of the last solve, if another with the same matrix would cost little."""
+
     def system(self, tangent: Tangent, constraints: Constraints) -> Any: ...
 
     def solve(self, system: Any, rhs: Floats, rtol: float, is_near: bool) -> Floats:
@@ -40,6 +44,7 @@ class BlockSolver:
     stalls: int = 0
     """How often an iteration has had to fall back on a factorisation."""
     effort: Effort = field(default_factory=Effort)
+    factored: Solver | None = None
     _preconditioner: TwoLevel | None = None
 
     def system(self, tangent: Tangent, constraints: Constraints) -> System:
@@ -48,12 +53,13 @@ class BlockSolver:
     def solve(self, system: System, rhs: Floats, rtol: float, is_near: bool) -> Floats:
         method = self._method(system)
         solver = Solver(system, Monitor(), method, self._preconditioner if is_near else None, self.ordering)
-        self._preconditioner = None
+        self._preconditioner = self.factored = None
         try:
             solution = solver.solve(rhs, rtol)
         finally:
             self.stalls += method == "iterative" and not solver.effort.iterations
         self._preconditioner = solver.preconditioner if solver.effort.iterations <= 20 else None
+        self.factored = None if solver.effort.iterations else solver
         self.effort = Effort(solver.effort.method, self.effort.iterations + solver.effort.iterations)
         return solution
 
@@ -70,6 +76,7 @@ class ScalarSolver:
     """For one scalar field."""
 
     sequence: SequenceSolver
+    factored = None
 
     @property
     def effort(self) -> Effort:

@@ -28,6 +28,8 @@ _REGULARISATION = 0.03
 """Under an active set, this share of the elastic stiffness damps the steps; it fades with the residual."""
 _LEAST_REGULARISATION = 1e-6
 """A tangent that has lost all its stiffness may be singular well below a limit load. This share mends it."""
+_NEAR, _QUICK = 3e-6, 0.1
+"""Chords are tried once the residual that is wanted is the first share of the present one, while each leaves the second."""
 _TETHER = 1e-8
 """A body with no load that nothing holds gets this share of its nodes' stiffness, in the tangent alone."""
 
@@ -164,9 +166,33 @@ class Newton:
                     trial.iterate, replace(trial.state, regularisation=_LEAST_REGULARISATION), settled
                 )
                 continue
-            before, trial = trial, self._search(trial, step, settled, norms, kept)
+            before, is_near = trial, remaining is None and self.wanted(trial) > _NEAR * trial.imbalance.left
+            is_near = is_near and all(term.longest_step(trial.state, step) == 1 for term in self.model.terms)
+            finished = self._by_chords(trial, step, settled) if is_near and not kept else None
+            trial = finished or self._search(trial, step, settled, norms, kept)
             settled += not self.has_changed(before.state, trial.state)
         raise DivergenceError(trial, best)
+
+    def _by_chords(self, trial: Trial, step: Floats, settled: int) -> Trial | None:
+        """Near the answer, the last factors serve again while they gain quickly. None if their first step is bad."""
+        solver, found = self.linear.factored, None
+        with suppress(InadmissibleStateError, ConvergenceError):
+            while solver:
+                ahead = self.evaluate(trial.iterate + step, self._faded(trial), settled, solver)
+                if self.is_converged(ahead):
+                    return ahead
+                is_quick = ahead.imbalance.left < _QUICK * trial.imbalance.left
+                is_quick = is_quick and not self.has_changed(trial.state, ahead.state)
+                found = trial = ahead if ahead.imbalance.left < trial.imbalance.left else trial
+                if not is_quick:
+                    break
+                step = self._correction(trial, None, solver, is_first=False)
+        if not found or found.assembler.tangent:
+            return None
+        return self.evaluate(found.iterate, self._faded(found), settled)
+
+    def _faded(self, trial: Trial) -> State:
+        return self._regularised(trial.state, trial.imbalance.left / (trial.imbalance.forces or np.inf))
 
     def converged(self, trial: Trial, applied: IncrementLoads | None, effort: Effort | None = None) -> ConvergedState:
         assembler, imbalance, name = trial.assembler, trial.imbalance, self.model.primary.name
@@ -250,10 +276,11 @@ class Newton:
         """
         shares, bound = (1.0,) if kept else self.controls.line_search, max(norms[-2:]) if len(norms) > 1 else np.inf
         bound = before.imbalance.left if self.controls.is_monotone else bound
-        state = self._regularised(before.state, before.imbalance.left / (before.imbalance.forces or np.inf))
+        state = self._faded(before)
         best: Trial | None = None
+        reach = min((term.longest_step(before.state, step) for term in self.model.terms), default=1.0)
         for share in shares:
-            iterate = before.iterate + share * step
+            iterate = before.iterate + share * reach * step
             for term in self.model.terms:
                 term.limit_step(before.state, iterate)
             try:

@@ -25,7 +25,7 @@ from ..schema import Case
 
 _ACROSS = {2: 10.0, 3: 3.0}
 """The count of cells across a."""
-_MOST_BOXES = {2: 1500, 3: 400}
+_MOST_BOXES = {2: 500, 3: 250}
 """The place of a contact holds about this many squares or cubes of its size at most."""
 _ENOUGH = 1.5
 """Facets of up to this many times the wanted size stay as they are."""
@@ -85,7 +85,7 @@ def _sizes(case: Case, mesh: Mesh, name: str, table: ContactTable) -> Iterator[L
         np.maximum(zone.min(axis=0) - margin, points.min(axis=0)),
         np.minimum(zone.max(axis=0) + margin, points.max(axis=0)),
     )
-    size = min(width / _ACROSS[mesh.dim], radius / 3)
+    size = min(width / _ACROSS[mesh.dim] * (1 + min(width / radius, 1.0)), radius / 3)
     while np.prod((high - low) / size + 2) > _MOST_BOXES[mesh.dim]:
         size *= 1.1
     if facet > _ENOUGH * size:

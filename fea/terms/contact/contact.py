@@ -9,7 +9,7 @@ the tractions are held, the trial ones act in their place, and the limit of fric
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -36,6 +36,8 @@ _TOUCH = 1e-9
 """A gap below this share of a facet is closed."""
 _SLIDE, _MOVE = 0.05, 1e-3
 """Faces are paired again after this much sliding at small strain, or of any motion at large; in facet sizes."""
+_HELD = 0.05
+"""A closed node stays so while it presses, unless its gap is over this share of a facet."""
 _PENALTY = 10.0
 """In an augmented state, the faces are this many times as stiff as the cells behind them."""
 
@@ -134,24 +136,43 @@ class Contact(Joint):
             pairing = self._pair(displacements, self._history(state).displacements, poses, pairing)
         allowed = 0.0 if state.rates.is_dynamic else condition.allowed
         active = replace(old, pairing=pairing, allowance=allowed * self.initial.allowance)
-        tractions, trial = state[self.name], self._trial(state, active)
-        noise = _TOUCH * self.modulus
-        if state.is_augmented:
-            sticks = np.linalg.norm(trial[:, 1:], axis=1) < self._limits(state, active)
-            is_closed = pairing.is_paired & (trial[:, 0] > -noise)
-            status = np.where(is_closed, np.where(sticks, Status.STICK, Status.SLIP), Status.OPEN)
-            return replace(active, status=status, trial=trial)
-        excess = np.linalg.norm(trial[:, 1:], axis=1) - self.friction * trial[:, 0].clip(min=0)
+        trial = self._trial(state, active)
+        status = (
+            self._augmented_status(state, active, trial)
+            if state.is_augmented
+            else self._status(state, active, trial, is_new)
+        )
+        return replace(active, status=status, trial=trial)
+
+    def _status(self, state: State, old: ActiveSet, trial: Floats, has_new_pose: bool) -> Ints:
+        """A node that is held goes by its solved traction. On a slender body, k times the least miss would outweigh it."""
+        tractions, noise, was_closed = state[self.name], _TOUCH * self.modulus, old.status != Status.OPEN
+        is_near = np.abs(trial - tractions) < _HELD * self.modulus
+        is_held = was_closed & (tractions[:, 0] > noise) & is_near[:, 0]
+        pressures = np.where(is_held & (trial[:, 0] < 0.5 * tractions[:, 0]), tractions[:, 0], trial[:, 0])
+        excess = np.linalg.norm(trial[:, 1:], axis=1) - self.friction * pressures.clip(min=0)
         # A slip that reverses has passed through sticking; jumping across would make Newton's method cycle.
         reverses = (old.status == Status.SLIP) & ((trial[:, 1:] * tractions[:, 1:]).sum(axis=1) < -(noise**2))
         status = np.where(((excess <= noise) | reverses) & bool(self.friction), Status.STICK, Status.SLIP)
-        is_closed = pairing.is_paired & (trial[:, 0] > -noise)
-        if is_new and not (old.status != Status.OPEN)[is_closed].any():
-            # A slender body gives way at the first touch, so an overlap from a step of the tool closes only where deepest.
+        is_closed = old.pairing.is_paired & (pressures > -noise)
+        if has_new_pose and not was_closed[is_closed].any():
+            # A slender body gives way at the first touch, so a tool that has moved in closes only where it is deepest.
             depths = trial[:, 0] / self.stiffness
             is_closed &= depths >= 0.95 * depths[is_closed].max(initial=0.0) - _TOUCH * self.slave.sizes
-        is_closed[_surplus(tractions[:, 0] * (old.status != Status.OPEN), pairing.areas, noise)] = False
-        return replace(active, status=np.where(is_closed, status, Status.OPEN), trial=trial)
+        is_closed[_surplus(tractions[:, 0] * was_closed, old.pairing.areas, noise)] = False
+        return np.where(is_closed, status, Status.OPEN)
+
+    def _augmented_status(self, state: State, old: ActiveSet, trial: Floats) -> Ints:
+        sticks = np.linalg.norm(trial[:, 1:], axis=1) < self._limits(state, old)
+        is_closed = old.pairing.is_paired & (trial[:, 0] > -_TOUCH * self.modulus)
+        return np.where(is_closed, np.where(sticks, Status.STICK, Status.SLIP), Status.OPEN)
+
+    def longest_step(self, state: State, change: Floats) -> float:
+        """No open node goes deeper than its facets are long."""
+        active = state.active_sets[self.name]
+        closing = -(active.pairing.opening @ state.dofs.view(DISPLACEMENT, change).ravel())
+        room = self.gaps(state[DISPLACEMENT], active).clip(min=0) + self.slave.sizes
+        return float(1 / (closing / room)[active.status == Status.OPEN].max(initial=1.0))
 
     def changed_node(self, before: State, after: State) -> int | None:
         changed = np.flatnonzero(before.active_sets[self.name].status != after.active_sets[self.name].status)
@@ -228,6 +249,8 @@ class Contact(Joint):
         active, displacements = state.active_sets[self.name], state[DISPLACEMENT]
         pairing, tractions = active.pairing, state[self.name]
         (self._add_penalties if state.is_augmented else self._add_constraints)(state, assembler)
+        if assembler.tangent:
+            assembler.tangent.reserved.append((self.name, partial(self._reach, displacements, active)))
         acting = tractions * (active.status != Status.OPEN)[:, None]
         if state.is_augmented:
             acting = tractions.clip(min=0) * (np.arange(self.width) == 0)
@@ -236,6 +259,14 @@ class Contact(Joint):
         assembler.history[self.name] = SlipHistory(
             displacements.copy(), pairing.poses[1], slid + self._history(state).slip, tractions[:, 1:].copy()
         )
+
+    def _reach(self, displacements: Floats, active: ActiveSet) -> Sparse:
+        """Not zero where a traction acts, or soon may."""
+        is_near = self.gaps(displacements, active) < (
+            2 * self.slave.sizes if isinstance(self.opponent, Face) else np.inf
+        )
+        links = diagonal(1.0 * is_near) @ abs(active.pairing.mortar.relative)
+        return sparse.kron(links, np.ones((self.width, self.space.dim)), format="csr")
 
     def _add_constraints(self, state: State, assembler: Assembler) -> None:
         """Each node's equation is `tractions = target`, the trial values projected on to what its status admits."""
