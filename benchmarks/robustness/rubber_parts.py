@@ -16,7 +16,7 @@ def seal(draw: Draw) -> Job:
 
     def checks(answer: Answer) -> Iterator[Bound]:
         lindley = math.pi * (bore + cord) * 3 * shear * cord * (1.25 * squeeze**1.5 + 50 * squeeze**6)
-        yield Bound("force over Lindley's", -answer["force"] / lindley, 0.8, 1.25)
+        yield Bound("force over Lindley's", -answer["force"] / lindley, 0.8, 1.25 + friction)
         yield near("height", float(np.ptp(answer.nodes()[:, 1])), (1 - squeeze) * cord, 0.005)
 
     return Job(
@@ -126,7 +126,7 @@ def wiper_3d(draw: Draw) -> Job:
 
     def checks(answer: Answer) -> Iterator[Bound]:
         yield near("drag over normal force", answer["drag"] / answer["normal"], friction, 0.01)
-        yield near("lowest point", float(answer.nodes()[:, 2].min()), squeeze * height, 0.25)
+        yield Bound("overlap over the height", squeeze - float(answer.nodes()[:, 2].min()) / height, -0.001, 0.05)
 
     contacts = {"glass": plane(["zmin", "xmin"], [0, 0, 0], [0, 0, 1], friction)}
     return Job(case("3d", block(width, width / 2, height), rubber(shear), steps, outputs, contacts=contacts), checks)

@@ -156,7 +156,7 @@ def _plan_free(survey: Survey, settings: Settings, order: int, simplices: bool, 
     if settings.size:
         sizes = sizing.even_sizes(survey, settings.size / survey.unit)
     else:
-        wanted = sizing.default_sizes(survey).scaled(settings.easing)
+        wanted = sizing.default_sizes(survey).scaled(max(settings.easing, survey.physics.easing))
         sizes = wanted.scaled(_affordable(lambda scale: unknowns(wanted.scaled(scale)), order, monitor))
     budget.require_memory(unknowns(sizes), survey.dim, "mesh.size")
     for local in settings.local:

@@ -60,5 +60,13 @@ class Physics:
     """Planes of symmetry: an edge on one is not a real edge."""
     is_large_strain: bool = False
     """Very small cells at a bonded edge would then turn inside out."""
+    has_contact: bool = False
+    folds: bool = False
+    """Whether a face may touch itself. Very small cells in the root of a groove would then be crushed."""
     touching: Callable[[Mesh], Sequence[LocalSize]] = lambda mesh: ()
     """From a default mesh, to the places where it is too coarse for faces that will touch."""
+
+    @property
+    def easing(self) -> float:
+        """A factor on the default sizes of a free mesh. Rubber that is pressed far would crush smaller cells."""
+        return 2.0 if self.is_large_strain and self.has_contact and self.rubbers else 1.0

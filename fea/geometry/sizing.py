@@ -65,7 +65,7 @@ def default_sizes(survey: Survey) -> Sizes:
     rules, solids = RULES[survey.dim], survey.entities(survey.dim)
     volume = sum(survey.measure(solid) for solid in solids)
     largest = max((volume / rules.boxes) ** (1 / survey.dim), survey.spans.max() / 150)
-    sizes = _following_curves(survey, Sizes(float(largest), rules.per_circle))
+    sizes = _following_curves(survey, Sizes(float(largest), 20 if survey.physics.folds else rules.per_circle))
     for solid in solids:
         ratio = rules.rubber_wall if survey.is_rubber(solid) else rules.wall
         walls = survey.walls(solid)

@@ -82,5 +82,5 @@ class Hyperelastic:
     def without_pressure(self) -> tuple["Hyperelastic", float]:
         kept = min(2 / 3 * self.shear_modulus, self.volume_stiffness / 2)
         compliance = 1 / (self.volume_stiffness - kept)
-        guard = min(30 * self.shear_modulus, self.volume_stiffness - kept)
+        guard = min(200 * self.shear_modulus, self.volume_stiffness - kept)
         return replace(self, volume_stiffness=kept, compliance=compliance, guard=guard), compliance

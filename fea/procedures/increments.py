@@ -33,11 +33,11 @@ from ..terms.loads import DeadLoad
 if TYPE_CHECKING:
     from .ramp import Ramp
 
-SUBDIVISION = IncrementRules(first=1.0, longest=1.0, shortest=2.0**-10, least=2.0**-4, is_aligned=True)
+SUBDIVISION = IncrementRules(first=1.0, longest=1.0, shortest=2.0**-10, least=2.0**-5, is_aligned=True)
 """Increments of one unit of time, which are cut where they fail."""
 _SHORT = 2.0**-4
 """If an increment this short fails, a shorter one would hardly help."""
-_TURN, _FLOW = 0.1, 0.03
+_TURN, _FLOW, _FLOW_IN_CONTACT = 0.03, 0.012, 0.08
 """What `flow_error` may give in one increment."""
 
 
@@ -119,14 +119,19 @@ class Increments:
                 return Attempt(self._past_instability(interval, error), is_easy=False)
             found, error_share = newton.converged(trial, ramp.end).after(self._last), 0.0
             if ramp.increments is None and self._model.is_plastic:
-                turn, flow = flow_error(self._model.solids, self._last.state, found.state)
-                error_share = 2**ramp.halvings * max(turn / _TURN, flow / _FLOW * self._model.is_large_strain)
+                error_share = 2**ramp.halvings * self._flow_error(found)
         return Attempt(
             _Found([found], trial.iterate, (trial.iterate - own.iterate) / interval.size),
             is_easy(self._model, trial.iterations) and error_share < 0.5,
             error_share,
             order=1,
         )
+
+    def _flow_error(self, found: ConvergedState) -> float:
+        """Each node that comes into contact turns the stress by a jump, which shorter increments would not mend."""
+        turn, flow = flow_error(self._model.solids, self._last.state, found.state)
+        flow *= self._model.is_large_strain
+        return flow / _FLOW_IN_CONTACT if self._model.contacts else max(turn / _TURN, flow / _FLOW)
 
     def _past_instability(self, interval: Interval, error: IncrementError) -> _Found:
         model, own = self._model, self.progress

@@ -19,7 +19,9 @@ from .newton import Newton, RunawayError, Trial
 
 _FIRST, _GREATEST = 1e-3, 10.0
 """The damping over one step, as a share of each node's stiffness."""
-_MOST_STEPS = 150
+_MOST_STEPS, _MOST_FAILURES = 120, 12
+_ROUGH = 1e-4
+"""The tolerance of a damped step. What it leaves out of balance carries into the next."""
 _NEAR = 1e-3
 """A step with no damping is tried once the damping's forces are this share of all."""
 
@@ -48,10 +50,12 @@ def relax(newton: Newton, state: State, iterate: Floats) -> tuple[Trial, float]:
     first, name = newton.evaluate(iterate, state), state.dofs.primary.name
     assert isinstance(first.system, System)
     stiffness, start, origin = first.system.nodal_roots**2, first.state[name], first.state[name]
-    share, energy, iterations, has_moved = _FIRST, 0.0, 0, False
+    share, energy, iterations, failures, has_moved = _FIRST, 0.0, 0, 0, False
 
     def solved(more: Sequence[Term]) -> Trial:
-        own = replace(newton, loads=[*newton.loads, *more], settle=None if more else newton.settle)
+        own = replace(
+            newton, loads=[*newton.loads, *more], settle=None, controls=replace(newton.controls, tolerance=_ROUGH)
+        )
         return own.solve(state, iterate)
 
     for _ in range(_MOST_STEPS):
@@ -59,7 +63,8 @@ def relax(newton: Newton, state: State, iterate: Floats) -> tuple[Trial, float]:
         try:
             trial = solved([damping])
         except IncrementError:
-            if (share := 5 * share) > _GREATEST:
+            share, failures = 5 * share, failures + 1
+            if share > _GREATEST or failures > _MOST_FAILURES:
                 raise
             continue
         forces, iterate, iterations = damping.forces(trial.state), trial.iterate, iterations + trial.iterations

@@ -43,6 +43,8 @@ def mesh_of(case: Case, monitor: Monitor, check_names: bool = True, coarsening: 
         + [side for tie in case.tables.ties.values() for side in tie.between],
         [each.on for each in supports if each.symmetry],
         case.is_large_strain,
+        bool(case.tables.contacts),
+        any(set(each.between[0]) & set(each.between[1]) for each in case.tables.contacts.values() if each.between),
         partial(contact_sizes, case),
     )
 
