@@ -157,13 +157,13 @@ def upsetting(draw: Draw, is_3d: bool = False) -> Job:
         draw(0.03, 0.2),
         draw(0.15, 0.25 if is_3d else 0.4),
     )
-    half, up = radius * draw(0.6, 1.2), "z" if is_3d else "y"
+    half, up = radius * (draw(0.3, 0.5) if is_3d else draw(0.6, 1.2)), "z" if is_3d else "y"
     mirror = {"on": ["xmin", "ymin", "zmin"] if is_3d else "ymin", "symmetry": True}
     step = {"supports": {"mirror": mirror}, "motions": {"platen": moved(**{up: -squeeze * half})}}
 
     def checks(answer: Answer) -> Iterator[Bound]:
-        area, height = (1 if is_3d else math.pi) * radius**2 / (1 - squeeze), 2 * half * (1 - squeeze)
-        slab = strength * area * (1 + 2 * friction * radius / math.sqrt(1 - squeeze) / 3 / height)
+        area, height = (0.5 if is_3d else math.pi) * radius**2 / (1 - squeeze), 2 * half * (1 - squeeze)
+        slab = strength * area * (1 + (1.5 if is_3d else 2) * friction * radius / math.sqrt(1 - squeeze) / 3 / height)
         yield near("force", answer["force"], slab, 0.06)
         yield near("height", float(answer.nodes()[:, 1 + is_3d].max()), height / 2, 0.02)
 
@@ -174,7 +174,7 @@ def upsetting(draw: Draw, is_3d: bool = False) -> Job:
     )
     tables = case(
         "3d" if is_3d else "axisymmetric",
-        block(*[radius] * (1 + is_3d), half),
+        block(radius, *[radius / 2] * is_3d, half),
         solid(_STEEL, yield_stress=strength),
         [step],
         outputs,

@@ -60,6 +60,8 @@ class Physics:
     """Planes of symmetry: an edge on one is not a real edge."""
     is_large_strain: bool = False
     """Very small cells at a bonded edge would then turn inside out."""
+    travel: tuple[float, ...] = ()
+    """The greatest displacement that a support gives. Rubber that is strained further needs larger cells there."""
     has_contact: bool = False
     folds: bool = False
     """Whether a face may touch itself. Very small cells in the root of a groove would then be crushed."""

@@ -91,7 +91,9 @@ class Survey:
 
     def least_edge_size(self, solid: Entity) -> float:
         """Strain has no limit at a singular edge, so at large strain smaller cells than this would fold over."""
-        return 0.12 * self.thickness(solid) if self.physics.is_large_strain else 0.0
+        travel = np.abs(self.physics.travel or [0.0] * self.dim) / self.unit
+        strain = float(travel @ travel / ((travel @ self.spans) or 1.0)) * self.is_rubber(solid)
+        return float(np.clip(strain, 0.12, 0.35)) * self.thickness(solid) if self.physics.is_large_strain else 0.0
 
     def walls(self, solid: Entity) -> dict[Entity, float]:
         """How thick the solid is behind each of its faces: the median of a few rays cast inwards."""

@@ -32,7 +32,7 @@ class Hyperelastic:
     guard: float = 0.0
     """A pressure field holds the volume only on average, and a hard-pressed cell can collapse between its nodes.
 
-    So mixed elements add the energy guard · m⁴ / 4 for the miss m = θ + compliance · p, nil in an exact solution.
+    So mixed elements add the tension guard · m³ / (1 + m) for the miss m = θ + compliance · p, nil in an exact solution.
     """
     variables = ()
     is_plastic = False
@@ -62,7 +62,9 @@ class Hyperelastic:
         if inputs.pressure is None or not self.guard:
             return mapped(inputs, stretches, inner, self.measure, self.volume_stiffness)
         miss = self.measure(stretches.logs.sum(axis=1))[0] + self.compliance * inputs.pressure
-        push, stiffness = self.guard * miss**3, 3 * self.guard * miss**2
+        left = (1 + miss).clip(min=1e-3)
+        push = self.guard * miss**3 / left
+        stiffness = (3 * self.guard * miss**2 - push * (left > 1e-3)) / left
         response = mapped(
             replace(inputs, pressure=inputs.pressure - push),
             stretches,
@@ -82,5 +84,5 @@ class Hyperelastic:
     def without_pressure(self) -> tuple["Hyperelastic", float]:
         kept = min(2 / 3 * self.shear_modulus, self.volume_stiffness / 2)
         compliance = 1 / (self.volume_stiffness - kept)
-        guard = min(200 * self.shear_modulus, self.volume_stiffness - kept)
+        guard = min(100 * self.shear_modulus, self.volume_stiffness - kept)
         return replace(self, volume_stiffness=kept, compliance=compliance, guard=guard), compliance

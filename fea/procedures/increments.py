@@ -37,6 +37,8 @@ SUBDIVISION = IncrementRules(first=1.0, longest=1.0, shortest=2.0**-10, least=2.
 """Increments of one unit of time, which are cut where they fail."""
 _SHORT = 2.0**-4
 """If an increment this short fails, a shorter one would hardly help."""
+_FIRST_FLOW = 2.0**-3
+"""Metal under a tool starts with this, since an elastic first guess is far from any flow."""
 _TURN, _FLOW, _FLOW_IN_CONTACT = 0.03, 0.012, 0.08
 """What `flow_error` may give in one increment."""
 
@@ -73,7 +75,8 @@ class Increments:
         self._kinematics = kinematics = PrescribedMotion(
             ramp.model.dofs, ramp.end.constraints, start.state.solution, start.motions, ramp.model.is_large_strain
         )
-        self.progress = progress or RampProgress(start, IncrementState(1.0), kinematics.start, 0 * kinematics.start)
+        first = _FIRST_FLOW if ramp.increments is None and ramp.model.is_plastic and ramp.model.contacts else 1.0
+        self.progress = progress or RampProgress(start, IncrementState(first), kinematics.start, 0 * kinematics.start)
         released = DeadLoad(kinematics.released(start.reactions))
         self._fading: list[Load] = [released, *(start.applied.terms if start.applied else ())]
         self._linear = BlockSolver(ramp.model, ramp.analysis.ordering, stalls=self.progress.stalls)
@@ -112,7 +115,7 @@ class Increments:
         with monitor.phase("solve"):
             monitor.advance(float(np.interp(interval.start, (0, self._count), ramp.span)))
             try:
-                trial = newton.solve(state, own.iterate + interval.size * own.rate if interval.start else None)
+                trial = newton.solve(state, self._predicted(interval) if interval.start else None)
             except IncrementError as error:
                 if interval.size > _SHORT or isinstance(error, AdriftError | CollisionError):
                     raise
@@ -126,6 +129,9 @@ class Increments:
             error_share,
             order=1,
         )
+
+    def _predicted(self, interval: Interval) -> Floats:
+        return self.progress.iterate + interval.size * self.progress.rate
 
     def _flow_error(self, found: ConvergedState) -> float:
         """Each node that comes into contact turns the stress by a jump, which shorter increments would not mend."""
@@ -142,7 +148,7 @@ class Increments:
                 return self._by_arc_length(interval)
         newton, state = self._equations(self._last.committed, interval.end / self._count, interval.size)
         try:
-            trial, energy = relax(newton, state, own.iterate + interval.size * own.rate)
+            trial, energy = relax(newton, state, self._predicted(interval))
         except IncrementError as cause:
             self._impasse = interval.end, cause
             raise
@@ -176,7 +182,7 @@ class Increments:
             rates=RateCoefficients(ramp.duration * size / self._count),
         )
         given = self._kinematics, self._linear, ramp.controls, share, self._last.reference, self._settling, descend
-        return Newton(self._model, loads, *given), state
+        return Newton(self._model, loads, *given, self.progress.iterate), state
 
     @cached_property
     def _settling(self) -> Callable[[State, Sequence[Term]], tuple[State, bool]] | None:

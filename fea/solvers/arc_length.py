@@ -44,7 +44,10 @@ def follow(
             if newton.share >= target:
                 way = (target - here.share) / (newton.share - here.share)
                 newton, state = equations(last, target)
-                yield newton, newton.solve(state, here.iterate + way * (trial.iterate - here.iterate))
+                yield (
+                    newton,
+                    replace(newton, last=None).solve(state, here.iterate + way * (trial.iterate - here.iterate)),
+                )
                 return
         except IncrementError:
             if (size := size / 3) < 1e-4:

@@ -11,6 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..assembly.state import State
 from ..assembly.term import Term, assemble
 from ..errors import ConvergenceError, InadmissibleStateError, IncrementError
 from ..linalg.system import System
@@ -21,15 +22,15 @@ _INNER = 0.05
 """The multipliers move on once the residual has fallen to this share."""
 _FLAT = 0.4
 """A line search ends where the energy's slope is within this share of its first."""
-_REGULARISATION = 1e-6
-"""This share of the elastic stiffness keeps the tangent of a perfect flow regular."""
+_REGULARISATION = (1e-6, 0.03)
+"""The least and the greatest share of the elastic stiffness in the tangent of a flow. It fades with the residual."""
 
 
 def descend(newton: Newton, trial: Trial) -> Trial:
     """Raises DivergenceError if the energy has no minimum nearby."""
     iterations, has_multipliers, turn = 0, newton.model.traits.has_active_set, 0
     while iterations < _MOST_ITERATIONS:
-        inner = newton.evaluate(trial.iterate, replace(trial.state, is_augmented=True, regularisation=_REGULARISATION))
+        inner = newton.evaluate(trial.iterate, replace(_regularised(trial), is_augmented=True))
         enough = max(newton.wanted(inner) / 2, inner.imbalance.noise, _INNER * has_multipliers * inner.imbalance.left)
         for _ in range(12 if has_multipliers else _MOST_ITERATIONS):
             iterations += 1
@@ -49,6 +50,11 @@ def descend(newton: Newton, trial: Trial) -> Trial:
                 return replace(found, iterations=iterations + found.iterations)
             iterations += 5
     raise DivergenceError(trial)
+
+
+def _regularised(trial: Trial) -> State:
+    (least, most), imbalance = _REGULARISATION, trial.imbalance
+    return replace(trial.state, regularisation=max(least, most * min(imbalance.left / (imbalance.forces or np.inf), 1)))
 
 
 def _descended(newton: Newton, trial: Trial) -> Trial:
@@ -79,11 +85,12 @@ def _descended(newton: Newton, trial: Trial) -> Trial:
         # Smooth terms count as linear: the energy of a slender body that turns has a valley too narrow to follow.
         rate = (work(kinked, 1e-7) - (start := work(kinked, 0.0))) / 1e-7
         share = _least(lambda at: (1 - at) * first + work(kinked, at) - start - at * rate, first)
-    for _ in range(4):
+    state = _regularised(trial)
+    for _ in range(5):
         with suppress(InadmissibleStateError):
-            return newton.evaluate(trial.iterate + share * step, trial.state)
+            return newton.evaluate(trial.iterate + share * step, state)
         share /= 2
-    return newton.evaluate(trial.iterate + share * step, trial.state)
+    return newton.evaluate(trial.iterate + share * step, state)
 
 
 def _least(slope: Callable[[float], float], first: float) -> float:

@@ -85,6 +85,8 @@ class Newton:
     """Changes the active sets so that they hold every loaded body, and says whether another is still loose."""
     descend: Callable[["Newton", Trial], Trial] | None = None
     """A slower and surer method, to go on from a trial."""
+    last: Floats | None = None
+    """The iterate of the last increment."""
 
     def solve(self, start: State, guess: Floats | None = None, kept: Solver | None = None) -> Trial:
         """`start` has the history, the conditions and the rates. A `kept` tangent is used if it converges quickly."""
@@ -94,7 +96,7 @@ class Newton:
             with suppress(IncrementError):
                 first = self.evaluate(iterate + (0 if remaining is None else remaining), start, kept=kept)
                 trial = self.iterate(first, kept)
-        trial = trial or self._surely(self.evaluate(iterate, self._regularised(start, 0.3), checks=guess is None))
+        trial = trial or self._surely(self.first(start, guess))
         for turn in count():
             state = trial.state
             for term in (*self.model.terms, *self.loads):
@@ -106,6 +108,18 @@ class Newton:
         for term in self.model.terms:
             term.check_path(trial.state)
         return trial
+
+    def first(self, start: State, guess: Floats | None) -> Trial:
+        """At the guess; or if that is not admissible, where the last increment ended."""
+        state = self._regularised(start, 0.3)
+        if guess is None:
+            return self.evaluate(self.kinematics.start, state, checks=True)
+        try:
+            return self.evaluate(guess, state)
+        except InadmissibleStateError:
+            if self.last is None:
+                raise
+        return self.evaluate(self.last, state)
 
     def _surely(self, trial: Trial) -> Trial:
         """By full steps; and where those fail on a kink in the equations, by descent."""
@@ -240,6 +254,13 @@ class Newton:
             return is_slow or len(norms) >= _PATIENCE
         if self.controls.iterations:
             return False
+        if (
+            self.descend
+            and self.model.traits.can_lose_stiffness
+            and len(norms) > 3
+            and norms[-1] > 0.8 * min(norms[1:-1])
+        ):
+            return True
         is_slow = len(norms) > 5 and min(norms[-4:]) > 0.8 * min(norms[1:-4])
         return settled >= _PATIENCE or (is_slow and (settled >= 4 or not self._may_wander))
 

@@ -47,7 +47,8 @@ class Damping(Term):
 
 def relax(newton: Newton, state: State, iterate: Floats) -> tuple[Trial, float]:
     """The equilibrium that it comes to from this iterate, and the energy that the damping took."""
-    first, name = newton.evaluate(iterate, state), state.dofs.primary.name
+    first, name = newton.first(state, iterate), state.dofs.primary.name
+    newton, iterate = replace(newton, last=None), first.iterate
     assert isinstance(first.system, System)
     stiffness, start, origin = first.system.nodal_roots**2, first.state[name], first.state[name]
     share, energy, iterations, failures, has_moved = _FIRST, 0.0, 0, 0, False

@@ -16,10 +16,11 @@ from ...errors import InputError
 from ...geometry.request import LocalSize
 from ...mesh.measure import edge_lengths, samples
 from ...mesh.mesh import Mesh, Place
-from ...mesh.selectors import Box, select, select_nodes
+from ...mesh.selectors import Box, select
 from ...terms.contact.collision import dense_points
 from ...terms.contact.mortar import Face
 from ...terms.contact.obstacles import Polyline, Pose, Round
+from ...units.expressions import varies_in_space
 from ..joints import ContactTable
 from ..schema import Case
 
@@ -45,7 +46,7 @@ def _sizes(case: Case, mesh: Mesh, name: str, table: ContactTable) -> Iterator[L
         places[1:] and np.intersect1d(*(e.ids for e in places)).size
     ):
         return
-    faces, shifts = [Face(mesh, each, True) for each in places], _shifts(case, mesh)
+    faces, shifts = [Face(mesh, each, True) for each in places], support_shifts(case)
     if table.rigid:
         shape = table.rigid.built()
         points = dense_points(faces[0], mesh.points, min(shape.size, mesh.extent / 50) / 2)
@@ -92,14 +93,14 @@ def _sizes(case: Case, mesh: Mesh, name: str, table: ContactTable) -> Iterator[L
         yield LocalSize(f"contacts.{name}", (Box(tuple(low.tolist()), tuple(high.tolist())),), float(size))
 
 
-def _shifts(case: Case, mesh: Mesh) -> Floats:
-    """The greatest displacement that a support gives by the end of each step: (steps, dim)."""
-    shifts = np.zeros((len(case.steps), mesh.dim))
+def support_shifts(case: Case) -> Floats:
+    """The greatest even displacement that a support gives by the end of each step: (steps, dim)."""
+    shifts = np.zeros((len(case.steps), case.space.dim))
     for shift, step in zip(shifts, case.steps, strict=True):
         for key, table in (each for each in step.supports.values() if each[1].displacement and not each[1].axes):
-            place, own = mesh.points[select_nodes(mesh, table.on)[:1]], np.zeros(mesh.dim)
+            own = np.zeros(case.space.dim)
             for axis, value in table.at(step.age(key) + (step.duration or 0.0)).displacement.items():
-                own[axis] = np.ravel(value(place))[0]
+                own[axis] = 0.0 if varies_in_space(value) else float(value(0 * own))
             shift[:] = max(shift, own, key=lambda each: float(each @ each))
     return shifts
 

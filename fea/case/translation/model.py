@@ -1,5 +1,6 @@
 """From a case to its mesh and materials."""
 
+import math
 from collections.abc import Collection
 from functools import partial
 
@@ -23,7 +24,7 @@ from ...monitor import Monitor
 from ..geometry import SIMPLICES
 from ..materials import MaterialTable
 from ..schema import Case
-from .contact_sizes import contact_sizes
+from .contact_sizes import contact_sizes, support_shifts
 
 
 def mesh_of(case: Case, monitor: Monitor, check_names: bool = True, coarsening: float = 1.0) -> Mesh:
@@ -43,6 +44,7 @@ def mesh_of(case: Case, monitor: Monitor, check_names: bool = True, coarsening: 
         + [side for tie in case.tables.ties.values() for side in tie.between],
         [each.on for each in supports if each.symmetry],
         case.is_large_strain,
+        tuple(max(support_shifts(case).tolist(), key=lambda each: math.hypot(*each))),
         bool(case.tables.contacts),
         any(set(each.between[0]) & set(each.between[1]) for each in case.tables.contacts.values() if each.between),
         partial(contact_sizes, case),
