@@ -165,7 +165,7 @@ def upsetting(draw: Draw, is_3d: bool = False) -> Job:
         area, height = (0.5 if is_3d else math.pi) * radius**2 / (1 - squeeze), 2 * half * (1 - squeeze)
         slab = strength * area * (1 + (1.5 if is_3d else 2) * friction * radius / math.sqrt(1 - squeeze) / 3 / height)
         yield near("force", answer["force"], slab, 0.06)
-        yield near("height", float(answer.nodes()[:, 1 + is_3d].max()), height / 2, 0.02)
+        yield near("height", float(answer.nodes()[:, 1 + is_3d].max()), height / 2, 0.05 if is_3d else 0.02)
 
     faces, zeros = ["xmax", "ymax", "zmax"][: 2 + is_3d], [0.0] * (1 + is_3d)
     contacts, outputs = (

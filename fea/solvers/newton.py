@@ -181,6 +181,7 @@ class Newton:
                 )
                 continue
             before, is_near = trial, remaining is None and self.wanted(trial) > _NEAR * trial.imbalance.left
+            is_near = is_near and (len(norms) < 2 or norms[-1] < 2 * _QUICK * norms[-2])
             is_near = is_near and all(term.longest_step(trial.state, step) == 1 for term in self.model.terms)
             finished = self._by_chords(trial, step, settled) if is_near and not kept else None
             trial = finished or self._search(trial, step, settled, norms, kept)

@@ -3,7 +3,6 @@
 The loads stay as they are. Enough damping makes every step convex, and the last step has none.
 """
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -20,10 +19,10 @@ from .newton import Newton, RunawayError, Trial
 _FIRST, _GREATEST = 1e-3, 10.0
 """The damping over one step, as a share of each node's stiffness."""
 _MOST_STEPS, _MOST_FAILURES = 120, 12
-_ROUGH = 1e-4
-"""The tolerance of a damped step. What it leaves out of balance carries into the next."""
+_ROUGH = 0.01
+"""A damped step may leave this share of the last damping forces out of balance. That carries into the next."""
 _NEAR = 1e-3
-"""A step with no damping is tried once the damping's forces are this share of all."""
+"""A step with no damping is tried once the damping's forces are this share of all, and falling."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,34 +50,31 @@ def relax(newton: Newton, state: State, iterate: Floats) -> tuple[Trial, float]:
     newton, iterate = replace(newton, last=None), first.iterate
     assert isinstance(first.system, System)
     stiffness, start, origin = first.system.nodal_roots**2, first.state[name], first.state[name]
-    share, energy, iterations, failures, has_moved = _FIRST, 0.0, 0, 0, False
-
-    def solved(more: Sequence[Term]) -> Trial:
-        own = replace(
-            newton, loads=[*newton.loads, *more], settle=None, controls=replace(newton.controls, tolerance=_ROUGH)
-        )
-        return own.solve(state, iterate)
-
-    for _ in range(_MOST_STEPS):
-        damping = Damping(share * stiffness, start)
+    share, energy, iterations, failures, imbalance = _FIRST, 0.0, 0, 0, np.inf
+    for step in range(_MOST_STEPS):
+        damping, tolerance = Damping(share * stiffness, start), min(_ROUGH * imbalance, 1e-4)
+        controls = replace(newton.controls, tolerance=max(tolerance, newton.controls.tolerance))
         try:
-            trial = solved([damping])
+            trial = replace(newton, loads=[*newton.loads, damping], settle=None, controls=controls).solve(
+                state, iterate
+            )
         except IncrementError:
             share, failures = 5 * share, failures + 1
             if share > _GREATEST or failures > _MOST_FAILURES:
                 raise
             continue
         forces, iterate, iterations = damping.forces(trial.state), trial.iterate, iterations + trial.iterations
-        energy += float((forces * (trial.state[name] - start)).sum()) * has_moved
-        rates = replace(state.rates, time_step=state.rates.time_step * (1.0 if has_moved else 1e-9))
-        state, start, has_moved = (
-            replace(trial.state, history=trial.assembler.history, rates=rates),
-            trial.state[name],
-            True,
-        )
+        energy += float((forces * (trial.state[name] - start)).sum())
+        # The increment's time passes in the first step alone.
+        rates = replace(state.rates, time_step=state.rates.time_step * (1e-9 if step == failures else 1.0))
+        state, start = replace(trial.state, history=trial.assembler.history, rates=rates), trial.state[name]
         if np.abs(start - origin).max() > state.dofs.mesh.extent:
             break
-        if np.linalg.norm(forces / stiffness**0.5) <= _NEAR * max(trial.imbalance.forces, newton.reference):
+        before = imbalance
+        imbalance = float(np.linalg.norm(forces / stiffness**0.5)) / (
+            max(trial.imbalance.forces, newton.reference) or 1.0
+        )
+        if imbalance <= min(_NEAR, before / 4) or imbalance <= newton.controls.tolerance:
             with suppress(IncrementError):
                 found = replace(newton, descend=None).solve(state, iterate)
                 return replace(found, iterations=iterations + found.iterations), energy

@@ -410,7 +410,7 @@ class Contact(Joint):
                 meet_face(self.slave, self.opponent, self.space, moved, measured, np.inf, facing, self.is_large_strain)
             )
         else:
-            meetings = list(meet_shape(self.slave, self.opponent, poses, self.space, moved, measured))
+            meetings = list(meet_shape(self.slave, self.opponent, poses, self.space, moved, measured, rest + last))
         mortar = Mortar.of(self.slave, meetings)
         lengths = np.linalg.norm(mortar.normals, axis=1)
         is_paired = lengths > _LEAST_COVER * self.areas

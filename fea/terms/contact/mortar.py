@@ -7,9 +7,9 @@ from functools import cached_property, partial
 import numpy as np
 from scipy import sparse
 
-from ...arrays import Floats, Ints, Sparse
+from ...arrays import Floats, Ints, Mask, Sparse
 from ...assembly.tangent import diagonal
-from ...mesh.measure import area_vectors, determinants, edge_lengths, nodal_weights
+from ...mesh.measure import area_vectors, determinants, edge_lengths, jacobians, nodal_weights
 from ...mesh.mesh import Block, Mesh, Place
 from ...mesh.space import Space
 from .curvature import Curvature, Surface
@@ -59,6 +59,16 @@ class Face:
             (np.ones(len(rows)), (rows, first)), shape=(len(self.mesh.points), sum(p.shape[0] for p in parts))
         )
         return picker @ sparse.vstack(parts, format="csr")
+
+    @cached_property
+    def is_at_edge(self) -> Mask:
+        """Whether facets meet at each of its nodes at a sharp angle."""
+        sums, counts = np.zeros_like(self.mesh.points), np.zeros(len(self.mesh.points))
+        for block in self.blocks:
+            vectors = area_vectors(jacobians(self.mesh.points, block, block.kind.linear.nodes))
+            np.add.at(sums, block.corners, vectors / np.linalg.norm(vectors, axis=2, keepdims=True).clip(min=1e-300))
+            np.add.at(counts, block.corners, 1.0)
+        return np.asarray(np.linalg.norm(sums, axis=1) < 0.95 * counts)[self.nodes]
 
     def carriers(self, block: Block) -> Block:
         return Block(block.kind.linear, block.corners, block.ids) if self.on_corners else block
@@ -256,9 +266,15 @@ def _meshed_surface(overlap: Overlap, points: Floats, rows: Ints) -> Surface:
 
 
 def meet_shape(
-    slave: Face, shape: RigidShape, poses: tuple[Pose, Pose], space: Space, moved: Floats, measured: Floats
+    slave: Face,
+    shape: RigidShape,
+    poses: tuple[Pose, Pose],
+    space: Space,
+    moved: Floats,
+    measured: Floats,
+    last: Floats,
 ) -> Iterator[Meeting]:
-    """`poses` are those of the shape at the start of the increment and now."""
+    """`poses` are those of the shape at the start of the increment and now, and `last` holds the nodes at that start."""
     before, now = poses
     for block in slave.blocks:
         facets, shapes, slopes, rule, own, tests = slave.quadrature(block)
@@ -272,6 +288,13 @@ def meet_shape(
         weights = weights * np.tile(rule, len(block)) * (reaches & ((outward * normals).sum(axis=1) < 0.5))
         gaps = distances - (normals * (positions - own @ slave.mesh.points)).sum(axis=1)
         drift = positions - before.apply(now.undo(positions))
+        if (is_edge := slave.is_at_edge[np.searchsorted(slave.nodes, facets.corners)].any(axis=1)).any():
+            # A facet that stands on the shape would lend the node on its edge a gap that is not there.
+            were = area_vectors(np.tensordot(last[block.nodes], slopes, axes=(1, 1)).swapaxes(1, 2)).reshape(
+                normals.shape
+            )
+            facing = -(were * before.turned(shape.distance(before.undo(own @ last))[1])).sum(axis=1)
+            weights *= np.where(is_edge, np.interp(facing / np.linalg.norm(were, axis=1), (0.1, 0.7), (0.01, 1.0)), 1.0)
         tests = sparse.csr_array(
             (tests.data * np.repeat(weights, np.diff(tests.indptr)), tests.indices, tests.indptr), tests.shape
         )
