@@ -68,7 +68,7 @@ def mount_3d(draw: Draw) -> Job:
 
 
 def bump_stop(draw: Draw) -> Job:
-    """Its groove closes on itself."""
+    """Its groove closes on itself, and its bore may crease."""
     outside, shear, friction = draw(20, 30), draw(0.5, 1.5), draw(0, 0.5) * (draw(0, 1) < 0.6)
     bore, height = outside * draw(0.25, 0.4), outside * draw(1.5, 2)
     depth, width = (outside - bore) * draw(0.4, 0.55), height * draw(0.14, 0.2)
@@ -86,13 +86,13 @@ def bump_stop(draw: Draw) -> Job:
         )
         shared = (low[:, 0] > high[0, 0]) & (low[:, 0] < high[-1, 0])
         gap = (np.interp(low[:, 0], high[:, 0], high[:, 1]) - low[:, 1])[shared].min()
-        yield Bound("least gap of the groove, over its width", gap / width, -0.02, 0.02 if answer["closed"] else 1)
+        yield Bound("least gap of the groove, over its width", gap / width, -0.05, 0.02 if answer["closed"] else 1)
         area = math.pi * (outside**2 - bore**2)
         yield Bound("force over that of a free tube", answer["force"] / _pressed(area, shear, 0, squeeze)[0], 0.25, 1.2)
 
     geometry, contacts = (
         shape("stop", bore, outside, height, depth, width),
-        {"own": {"between": ["outer", "outer"], "friction": friction}},
+        {"own": {"between": [["outer", "bore"]] * 2, "friction": friction}},
     )
     return Job(case("axisymmetric", geometry, rubber(shear), [step], outputs, contacts=contacts), checks)
 

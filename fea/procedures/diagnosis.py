@@ -55,8 +55,10 @@ def explained(model: Model, error: IncrementError, loads: IncrementLoads, state:
 
 
 def _for_crushed(model: Model) -> str:
-    more = "" if model.contacts else ", give a face that bulges a contact to fold on to"
-    return f"Use larger cells there, round off a sharp edge{more}, or ask for less deformation."
+    fold = " If a face folds there, name it on both sides of a contact." * (
+        not any(e.is_with_itself for e in model.contacts)
+    )
+    return f"Use larger cells there, round off a sharp edge, or ask for less deformation.{fold}"
 
 
 def _furthest(model: Model, error: DivergenceError) -> str:

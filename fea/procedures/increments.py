@@ -24,11 +24,12 @@ from ..solvers import arc_length
 from ..solvers.descent import descend
 from ..solvers.increments import Attempt, IncrementController, IncrementState, Interval
 from ..solvers.linear import BlockSolver
-from ..solvers.newton import Newton
+from ..solvers.newton import Newton, Trial
 from ..solvers.relaxation import relax
 from ..terms.contact.collision import CollisionError
 from ..terms.contact.settling import AdriftError, settle
 from ..terms.loads import DeadLoad
+from .stability import unstable_modes
 
 if TYPE_CHECKING:
     from .ramp import Ramp
@@ -159,7 +160,15 @@ class Increments:
         own, ramp, states, shares = self.progress, self._ramp, [self._last], [interval.start / self._count]
         here = arc_length.PathPoint(shares[0], own.iterate)
         step = arc_length.PathPoint(interval.size / self._count, interval.size * own.rate)
-        path = arc_length.follow(self._equations, self._last.committed, here, step, interval.end / self._count)
+
+        def is_stable(newton: Newton, trial: Trial) -> bool:
+            return not unstable_modes(
+                self._model, newton.converged(trial, replace(ramp.end, terms=self.loads_at(newton.share)))
+            )
+
+        path = arc_length.follow(
+            self._equations, self._last.committed, here, step, interval.end / self._count, is_stable
+        )
         for newton, trial in path:
             states.append(newton.converged(trial, ramp.end).after(states[-1]))
             shares.append(newton.share)

@@ -31,9 +31,14 @@ class PathPoint:
 
 
 def follow(
-    equations: Equations, last: State, here: PathPoint, step: PathPoint, target: float
+    equations: Equations,
+    last: State,
+    here: PathPoint,
+    step: PathPoint,
+    target: float,
+    is_stable: Callable[[Newton, Trial], bool],
 ) -> Iterator[tuple[Newton, Trial]]:
-    """Each increment from `here`, which `step` led to, until the share has risen to `target`."""
+    """Each increment from `here`, which `step` led to, until the share has risen to `target` on a stable branch."""
     dofs, origin, size = last.dofs, here.iterate, 1.0
     for _ in range(_MOST_INCREMENTS):
         direction = dofs.split(step.iterate)[0]
@@ -41,7 +46,7 @@ def follow(
         guess = PathPoint(here.share + size * step.share, here.iterate + size * step.iterate)
         try:
             newton, trial = _corrected(equations, last, guess, size * direction)
-            if newton.share >= target:
+            if here.share < target <= newton.share and is_stable(newton, trial):
                 way = (target - here.share) / (newton.share - here.share)
                 newton, state = equations(last, target)
                 yield (
@@ -59,7 +64,7 @@ def follow(
             PathPoint(newton.share, trial.iterate),
             PathPoint(newton.share - here.share, trial.iterate - here.iterate),
         )
-        if np.abs(dofs.split(here.iterate - origin)[0]).max() > dofs.mesh.extent:
+        if np.abs(dofs.split(here.iterate - origin)[0]).max() > dofs.mesh.extent or here.share > target + 3:
             break
     raise RunawayError
 
