@@ -1,11 +1,9 @@
-"""Our eigensolvers beside SciPy's, and our multigrid beside PyAMG's, as ratios of set-up plus solve.
+"""Our block Lanczos beside SciPy's `eigsh`, and our multigrid beside PyAMG's, as ratios of set-up plus solve.
 
 A peer is tried with several settings. The quickest that gives the right answer then takes turns with ours.
 """
 
-import math
 import time
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -22,8 +20,7 @@ from fea.arrays import Floats, Sparse
 from fea.assembly.block_sparse import BlockSparse
 from fea.linalg import eigen, lobpcg, multigrid
 from fea.linalg.inverse import Inverse
-from fea.linalg.krylov import Operator
-from fea.linalg.solver import Iterative, one_blas_thread
+from fea.linalg.solver import Iterative
 from fea.linalg.system import System
 from fea.monitor import Monitor
 
@@ -35,7 +32,7 @@ Pairs = tuple[Floats, Floats]
 """Eigenvalues (modes,), and eigenvectors (degrees of freedom, modes)."""
 
 _CLEAR_WIN, _ROUNDS = 1.3, 3
-_MODES, _SPARE, _MOST_ITERATIONS = 10, 3, 500
+_MODES = 10
 _SAME_VALUE, _GREATEST_RESIDUAL = 1e-6, 1e-5
 """Eigenpairs are right if their values and their residuals are within these."""
 _STARTS = 5
@@ -72,7 +69,7 @@ def benchmark(_: Path) -> bool:
     for name, specimen in SPECIMENS.items():
         problem = Eigenproblem.of(*matrices(specimen.case, f"mesh.size={specimen.quadratic_size} mm"))
         print(f"Solvers, {name}: {_MODES} modes of {problem.system.size:,} degrees of freedom")
-        agreements += [beside_eigsh(problem), beside_lobpcg(problem)]
+        agreements += [beside_eigsh(problem), lobpcg_is_right(problem)]
         system, mass = matrices(specimen.case, f"mesh.size={specimen.linear_size} mm", "mesh.order=1")
         print(f"Solvers, {name}: one load on linear cells, {system.size:,} degrees of freedom")
         agreements.append(beside_pyamg(system, mass @ np.ones(system.size)))
@@ -119,8 +116,8 @@ class Eigenproblem:
         squares = (left * (self.mass @ left)).sum(axis=0) / (vectors * (self.mass @ vectors)).sum(axis=0)
         return float(np.sqrt(squares.max()))
 
-    def is_right(self, found: Pairs, residual: float = _GREATEST_RESIDUAL) -> bool:
-        return self.value_error(found) <= _SAME_VALUE and self.residual(found) <= residual
+    def is_right(self, found: Pairs) -> bool:
+        return self.value_error(found) <= _SAME_VALUE and self.residual(found) <= _GREATEST_RESIDUAL
 
     def errors(self, found: Pairs) -> str:
         return f"eigenvalues within {self.value_error(found):.0e}, residual {self.residual(found):.0e}"
@@ -166,94 +163,15 @@ def beside_eigsh(problem: Eigenproblem) -> bool:
     return False
 
 
-@dataclass(frozen=True)
-class _Preconditioned:
-    """The operators that `lobpcg.lowest_by_iteration` gives to the iteration. Each takes one vector."""
-
-    stiffness: Operator
-    mass: Operator
-    precondition: Operator
-    embedding: Sparse
-    scale: Floats
-
-    @classmethod
-    def of(cls, problem: Eigenproblem) -> "_Preconditioned":
-        trial = Iterative(problem.system, Monitor(), None)
-        trial.solve(problem.mass @ np.random.default_rng(0).standard_normal(problem.system.size), 1e-3)
-        embedding = trial.embedded.embedding
-        mass = BlockSparse.of(embedding @ problem.mass @ embedding.T.tocsr(), (1, 1))
-        return cls(trial.embedded.times, mass.__matmul__, trial.preconditioner, embedding, trial.embedded.scale)
-
-    def by_ours(self) -> Pairs:
-        with one_blas_thread():
-            found = lobpcg.lowest(
-                self.stiffness, self.mass, self.precondition, len(self.scale), _MODES, _MOST_ITERATIONS
-            )
-        return found.values, self.embedding.T @ found.vectors
-
-    def by_scipy(self, spare: int, tolerance: float, most: int = _MOST_ITERATIONS) -> tuple[Pairs, int]:
-        """Also gives the iterations after which the wanted modes were within the tolerance.
-
-        It gets our first vectors, and a stiffness scaled to a unit diagonal so that no material swamps the residual.
-        """
-        scale = self.scale
-
-        def scaled(operator: Operator, by: Floats) -> Operator:
-            return lambda block: np.array([by * operator(by * column) for column in block.T]).T
-
-        with one_blas_thread(), warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # it warns where the spare vectors have not converged
-            noise = np.random.default_rng(0).standard_normal((_MODES + spare, len(scale)))
-            values, vectors, history = linalg.lobpcg(
-                scaled(self.stiffness, scale),
-                np.array([self.precondition(self.mass(each)) / scale for each in noise]).T,
-                B=scaled(self.mass, scale),
-                M=scaled(self.precondition, 1 / scale),
-                tol=tolerance,
-                maxiter=most,
-                largest=False,
-                retResidualNormsHistory=True,
-            )
-        needed = next((index for index, each in enumerate(history) if max(np.ravel(each)[:_MODES]) <= tolerance), most)
-        return _lowest(values, self.embedding.T @ (scale[:, None] * vectors)), needed
-
-
-def beside_lobpcg(problem: Eigenproblem) -> bool:
-    """With one preconditioner. SciPy's runs with spare vectors and without, and the quicker counts."""
-    operators = _Preconditioned.of(problem)
-    own = operators.by_ours()
-    print(f"  LOBPCG: {problem.errors(own)}")
-    residual, tried = max(problem.residual(own), eigen.TOLERANCE), []
-    for spare in (0, _SPARE):
-        if not (theirs := _tuned_lobpcg(problem, operators, spare, residual)):
-            print(f"    SciPy's with {spare} spare vectors does not reach that")
-            continue
-        seconds, (found, iterations) = _timed(theirs)
-        print(
-            f"    SciPy's with {spare} spare vectors: {seconds:.2f} s, {iterations} iterations; {problem.errors(found)}"
-        )
-        tried.append((seconds, theirs))
-    if tried:
-        _race(operators.by_ours, min(tried, key=lambda each: each[0])[1], partial(_Preconditioned.of, problem))
-    return bool(tried) and problem.is_right(own)
-
-
-def _tuned_lobpcg(
-    problem: Eigenproblem, operators: _Preconditioned, spare: int, residual: float
-) -> Callable[[], tuple[Pairs, int]] | None:
-    """SciPy's tolerance is on another residual, so it is chosen with hindsight: one that just reaches `residual`.
-
-    The run is also cut off as soon as the wanted modes meet it, since SciPy's would wait for the spare ones.
-    """
-    tolerance = 30 * residual * math.sqrt(problem.exact[0])
-    for _ in range(5):
-        found, needed = operators.by_scipy(spare, tolerance)
-        if problem.is_right(found, residual):
-            cut_off = partial(operators.by_scipy, spare, tolerance, needed)
-            is_enough = spare and problem.is_right(cut_off()[0], residual)
-            return cut_off if is_enough else partial(operators.by_scipy, spare, tolerance)
-        tolerance *= max(0.8 * min(residual / problem.residual(found), 1.0), 0.01)
-    return None
+def lobpcg_is_right(problem: Eigenproblem) -> bool:
+    """SciPy's LOBPCG as a modal step runs it, with its set-up. It has no rival of ours, so there is no ratio."""
+    iterate = partial(lobpcg.lowest_by_iteration, problem.system, problem.mass, _MODES)
+    if not (answer := iterate()):
+        print("  LOBPCG leaves this model to block Lanczos")
+        return True
+    found, seconds = (answer[0].values, answer[0].vectors), min(_timed(iterate)[0] for _ in range(_ROUNDS))
+    print(f"  LOBPCG: {seconds:.2f} s; {problem.errors(found)}")
+    return problem.is_right(found)
 
 
 class _PyamgLevel:

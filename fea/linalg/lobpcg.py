@@ -1,15 +1,19 @@
 """The lowest eigenpairs of a definite stiffness and mass without factoring either, by Knyazev's LOBPCG.
 
-SciPy's judges the plain residual, which the stiffest material swamps. This one judges the preconditioned residual in
-the metric of the mass, which is the measure of `eigen.dominant` as far as the preconditioner is the inverse.
+The iteration is SciPy's, with the preconditioner of a static solve. SciPy judges the plain residual, which the stiffest
+material would swamp. So it gets a stiffness that is scaled to a unit diagonal, and its answer is judged again by the
+preconditioned residual in the metric of the mass. That is the measure of `eigen.dominant`, as far as the preconditioner
+is the inverse.
 """
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse.linalg import lobpcg
 
 from .. import machine
-from ..arrays import Floats, Mask, Sparse
+from ..arrays import Floats, Sparse
 from ..assembly.block_sparse import BlockSparse
 from ..monitor import Monitor
 from . import direct
@@ -18,8 +22,12 @@ from .krylov import Operator
 from .solver import Iterative, one_blas_thread
 from .system import System
 
-_SPARE = 3
-"""Further vectors keep the last wanted ones from converging slowly where frequencies lie close."""
+_SPARE = 1
+"""A further vector keeps the last wanted one from converging slowly where the next frequency lies close."""
+_ROUNDS = 20
+"""SciPy waits for the spare vector too, so it is stopped after this many iterations to judge the wanted ones."""
+_FIRST_TOLERANCE = 10.0
+"""A scaled residual of about this times √λ goes with a preconditioned residual of one."""
 _MANY = 30
 """With more modes, the work on dense blocks outweighs a factorisation."""
 _EASY = 30
@@ -37,11 +45,11 @@ def lowest_by_iteration(system: System, mass: Sparse, count: int) -> tuple[Eigen
         trial.solve(mass @ np.random.default_rng(0).standard_normal(system.size), 1e-3)
         if can_factor and trial.iterations > _EASY:
             return None
-        embedding = trial.embedded.embedding
+        embedded, embedding = trial.embedded, trial.embedded.embedding
         momentum = BlockSparse.of(embedding @ mass @ embedding.T.tocsr(), (1, 1)).__matmul__
         with one_blas_thread():
             most = 80 if can_factor else 500
-            found = lowest(trial.embedded.times, momentum, trial.preconditioner, embedding.shape[0], count, most)
+            found = lowest(embedded.times, momentum, trial.preconditioner, embedded.scale, count, most)
     except np.linalg.LinAlgError:
         return None
     if found.values[0] <= 0:
@@ -49,47 +57,35 @@ def lowest_by_iteration(system: System, mass: Sparse, count: int) -> tuple[Eigen
     return replace(found, vectors=embedding.T @ found.vectors), f"LOBPCG; {trial.preconditioner.name}"
 
 
-def lowest(stiffness: Operator, mass: Operator, precondition: Operator, size: int, count: int, most: int) -> Eigenpairs:
-    """The operators take one vector. Raises `LinAlgError` after `most` rounds."""
-    width = count + _SPARE
-    # Vectors are rows: the best so far, their last changes, and fresh ones. Beside each are its two products.
-    room, spare = np.empty((2, 3, 3 * width, size))
-    vectors, forces, momenta = room
-    fresh = [precondition(mass(each)) for each in np.random.default_rng(0).standard_normal((width, size))]
-    values: Floats = np.zeros(0)
-    small: Floats = np.zeros((2, 0, 0))  # the stiffness and the mass between the kept vectors
-    kept, is_active, errors = 0, np.ones(width, bool), np.full(width, np.inf)
-    for turn in range(most):
-        vectors, forces, momenta = room
-        for row, each in enumerate(fresh, kept):
-            vectors[row], forces[row], momenta[row] = each, stiffness(each), mass(each)
-        end = kept + len(fresh)
-        if turn:
-            errors[is_active] = np.sqrt(np.abs(np.einsum("ij,ij->i", vectors[kept:end], momenta[kept:end])))
-            if errors[:count].max() <= TOLERANCE:
-                if is_active.all():
-                    return Eigenpairs(values[:count], vectors[:count].T.copy(), float(errors[:count].max()))
-                errors[:] = np.inf  # those that rested are judged again
-        is_active = errors > TOLERANCE / 2
-        small = np.pad(small, ((0, 0), (0, end - kept), (0, end - kept)))
-        small[:, :, kept:] = vectors[:end] @ room[1:, kept:end].swapaxes(1, 2)
-        small[:, kept:, :kept] = small[:, :kept, kept:].swapaxes(1, 2)
-        values, mixes = _best(small[0], small[1], width, is_active & (turn > 0))
-        kept, small = len(mixes), mixes @ small @ mixes.T
-        np.matmul(mixes, room[:, :end], out=spare[:, :kept])
-        room, spare = spare, room
-        fresh = [precondition(room[1, row] - values[row] * room[2, row]) for row in np.flatnonzero(is_active)]
-    raise np.linalg.LinAlgError(f"the modes converge only to {errors[:count].max():.1e}")
+def lowest(
+    stiffness: Operator, mass: Operator, precondition: Operator, scale: Floats, count: int, most: int
+) -> Eigenpairs:
+    """The operators take one vector, and `scale` brings the diagonal of the stiffness to one.
+
+    Raises `LinAlgError` if the iteration breaks down, or has not converged after `most` iterations.
+    """
+    stiffness, mass, precondition = _scaled(stiffness, scale), _scaled(mass, scale), _scaled(precondition, 1 / scale)
+    block = precondition(mass((np.random.default_rng(0).standard_normal((count + _SPARE, len(scale))) / scale).T))
+    quotients = (block * stiffness(block)).sum(axis=0) / (block * mass(block)).sum(axis=0)
+    tolerance = _FIRST_TOLERANCE * TOLERANCE * np.sqrt(np.abs(quotients).min())
+    for _ in range(most // _ROUNDS):
+        try:
+            with warnings.catch_warnings(action="ignore"):  # it warns whenever it stops at `maxiter`
+                values, block = lobpcg(
+                    stiffness, block, mass, precondition, tol=tolerance, maxiter=_ROUNDS, largest=False
+                )
+        except ValueError as error:  # too few motions have mass
+            raise np.linalg.LinAlgError(str(error)) from None
+        values, vectors = values[:count], block[:, :count]
+        residuals = stiffness(vectors) - values * mass(vectors)
+        corrections = precondition(residuals)
+        errors = np.sqrt(np.abs((corrections * mass(corrections)).sum(axis=0)))
+        if (is_converged := errors <= TOLERANCE).all():
+            return Eigenpairs(values, scale[:, None] * vectors, float(errors.max()))
+        tolerance = TOLERANCE / 2 * (np.linalg.norm(residuals, axis=0) / errors)[~is_converged].min()
+    raise np.linalg.LinAlgError(f"the modes have not converged in {most} iterations")
 
 
-def _best(stiffness: Floats, mass: Floats, width: int, is_moving: Mask) -> tuple[Floats, Floats]:
-    """The lowest Ritz values; and as rows their vectors, then an orthonormal basis of how the moving ones changed."""
-    norms = np.sqrt(np.abs(mass.diagonal())).clip(min=1e-300)
-    sizes, axes = np.linalg.eigh(mass / norms / norms[:, None])
-    basis = axes[:, sizes > 1e-10] / np.sqrt(sizes[sizes > 1e-10]) / norms[:, None]
-    if basis.shape[1] < width:
-        raise np.linalg.LinAlgError("too few motions have mass")
-    values, turns = np.linalg.eigh(basis.T @ (stiffness + stiffness.T) / 2 @ basis)
-    ritz = basis @ turns
-    changes = np.linalg.qr(ritz[:, width:].T @ mass[:, :width][:, is_moving])[0]
-    return values[:width], np.hstack([ritz[:, :width], ritz[:, width:] @ changes]).T
+def _scaled(operator: Operator, scale: Floats) -> Operator:
+    """S A S for the diagonal S, on blocks of (degrees of freedom, vectors)."""
+    return lambda block: np.array([scale * operator(scale * column) for column in block.T]).T

@@ -46,6 +46,22 @@ def test_iterated_modes_are_the_factored_ones_with_equal_pairs_whole(monkeypatch
     assert outcome(BAR, *cantilever).modes[0]["frequency"] == approx(factored["frequency"], rel=1e-12)
 
 
+@pytest.mark.parametrize("count", [1, 4])
+def test_iteration_tells_apart_a_nearly_equal_pair_that_the_count_cuts_through(monkeypatch, count):
+    """Tetrahedra part the equal frequencies of a square bar slightly."""
+    cantilever = (
+        'geometry.size=["60 mm", "20 mm", "20 mm"]',
+        'mesh={ size = "6 mm", cells = "tetrahedra" }',
+        f'steps=[{{ type = "modal", modes = {count}, supports.root = {{ on = "xmin", fix = "all" }} }}]',
+        FREQUENCIES,
+    )
+    *factored, following = outcome(BAR, *cantilever, f"steps.0.modes={count + 1}").modes[0]["frequency"]
+    assert 1e-6 < following / factored[-1] - 1 < 1e-3
+    monkeypatch.setattr(direct, "is_quick", lambda size, dim: False)
+    monkeypatch.setattr("fea.procedures.vibration.modes.Inverse", None)
+    assert outcome(BAR, *cantilever).modes[0]["frequency"] == approx(factored, rel=1e-8)
+
+
 def test_a_rod_carries_eight_over_pi_squared_of_its_mass_in_its_first_mode():
     rod = (
         "masses={}",
