@@ -84,8 +84,9 @@ def sweep(folder: Path) -> bool:
     write_case(folder, *SWEEP)
     reduced = json.loads(median_of(_RUN, folder).output)
     curve = _phasors(reduced)
-    rows = np.sort([*np.linspace(30, 499, 9).astype(int), np.abs(curve).argmax()])
-    some = f"steps.0.frequencies={json.dumps([f'{row + 1} Hz' for row in rows])}"
+    hertz = reduced["outputs"]["motion"]["frequency"]["value"]
+    rows = np.unique([*np.linspace(30, len(curve) - 1, 9).astype(int), np.abs(curve).argmax()])
+    some = f"steps.0.frequencies={json.dumps([f'{hertz[row]!r} Hz' for row in rows])}"
     direct = json.loads(measure([*_RUN, "--set", some, "--set", "steps.0.method=direct"], folder).output)
     difference = float(np.abs(curve[rows] / _phasors(direct) - 1).max())
     seconds, each = reduced["timings"]["solve"], direct["timings"]["solve"] / len(rows)

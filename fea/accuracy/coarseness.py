@@ -13,7 +13,7 @@ from ..monitor import Monitor
 from ..outputs.frame import OutputFrame
 from ..outputs.outcome import Observer, Outcome
 from .estimates import cell_moduli
-from .focus import GRADIENTS, Focus, feature_at, features_of, focus_of, singular_entry
+from .focus import GRADIENTS, Focus, feature_at, features_of, focus_of, singular_entry, singularity_near
 
 _ROUGH = 0.05
 """Cells that differ by this share of the stress or flux at an output are too coarse for it."""
@@ -68,7 +68,10 @@ class Coarseness(Observer):
             return {}
         share, node = self._scatter(frame, focus, is_thermal)
         if share > _UNEVEN and not request.is_curve and (is_thermal or not self._yields(frame, node)):
-            feature = feature_at(step, features_of(step, is_thermal, True), focus, False)
+            features = features_of(step, is_thermal, True)
+            feature = feature_at(step, features, focus, False)
+            if is_gradient and focus.is_peak and not (feature and feature.is_sure):
+                feature = singularity_near(features, int(frame.split.origin[focus.nodes[0]]))
             if feature and feature.is_sure and (is_gradient or feature.kind == "point"):
                 marks, warning = singular_entry(self.problem, name, feature)
                 self.monitor.warn(warning)

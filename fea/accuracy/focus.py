@@ -10,17 +10,19 @@ from ..mesh.locate import Locator
 from ..mesh.measure import nodal_weights
 from ..mesh.selectors import EVERYTHING, TOLERANCE, select
 from ..model.marks import joint_marks
-from ..model.output_fields import FIELDS, STATE, OutputField
+from ..model.output_fields import FIELDS, STATE, OutputField, von_mises
 from ..model.problem import Problem
 from ..model.requests import LINEARISED, OutputRequest
 from ..model.step import Step
 from ..outputs import probes, sections
 from ..outputs.frame import OutputFrame
 from ..outputs.requests import start_of, within_of
+from ..outputs.service import fatigue_fields
 from .features import Condition, Feature, Features
 
 GRADIENTS = ("stress", "strain", "energy_density", "plastic_strain", "cycle", "heat_flux", "temperature_gradient")
 """The sources that are worked out from a gradient, and so jump between cells."""
+_MOST_NEAR = 16
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,8 @@ def focus_of(request: OutputRequest, frame: OutputFrame, doubts: Floats | float 
     if field.is_total or field.source == "spectral_life" or field.source.startswith(STATE):
         return None
     reduce = request.reduce
-    if field.source == "cycle":  # the least life is taken to lie at the greatest stress
+    is_life = field.source == "cycle"
+    if is_life:  # its error is that of the stress
         field, reduce = FIELDS["von_mises"], "max" if reduce in ("max", "min") else reduce
     within, nowhere = within_of(mesh, request), np.zeros((0, mesh.dim))
     if request.position and not request.average:
@@ -75,6 +78,10 @@ def focus_of(request: OutputRequest, frame: OutputFrame, doubts: Floats | float 
         return Focus(field, nodes, weights[nodes] / weights.sum(), place.dim == 0, ends)
     values = field.pick(frame.nodal[field.source][nodes]) * (1 if reduce == "max" else -1)
     best = int(values.argmax())
+    if is_life and frame.service.cycle is not None:  # a steady stress may peak elsewhere than the damage does
+        damage = fatigue_fields(frame.service.fatigue, frame.service.cycle[nodes], "damage")["damage"]
+        swings = von_mises(frame.service.cycle[nodes, :6])
+        best = int(np.lexsort((swings, np.nan_to_num(damage, nan=-1.0)))[-1])
     rivals = values + np.broadcast_to(doubts, len(split.origin))[nodes] > values[best]
     rivals[best] = False
     position = points[best] if request.along else split.mesh.points[nodes[best]]
@@ -128,6 +135,20 @@ def feature_at(step: Step, features: Features, focus: Focus, looks_around: bool)
             for each in corners[np.linalg.norm(mesh.points[corners] - position, axis=1).argsort()][:8].tolist():
                 if beside := features.at(each, around):
                     return beside
+    return None
+
+
+def singularity_near(features: Features, node: int) -> Feature | None:
+    """The nearest feature that is surely singular, up to two nodes away. Recovery can put a peak that far off it."""
+    mesh, near = features.mesh, np.array([node])
+    for _ in range(3 - mesh.blocks[0].kind.order):
+        near = mesh.nodes(mesh.region(features.cells_at(near)))
+    around = features.cells_at(near)
+    corners = np.concatenate([each.corners.ravel() for each in mesh.pieces(mesh.region(around))])
+    near = np.union1d(np.intersect1d(near, corners), [node])
+    for each in near[np.linalg.norm(mesh.points[near] - mesh.points[node], axis=1).argsort()][:_MOST_NEAR].tolist():
+        if (feature := features.at(each, around)) and feature.is_sure:
+            return feature
     return None
 
 

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -146,7 +146,7 @@ class _Search:
         self._attempts, aside = self._attempts[-1:], own.timings.get("estimate", 0.0)
         try:
             problem, estimates = (
-                self._source.problem_on(self._outline, own).in_shorter_increments(number),
+                _at_fixed_frequencies(self._source.problem_on(self._outline, own).in_shorter_increments(number)),
                 dict[str, Estimate](),
             )
             estimator = partial(Estimator, has_geometry=self._outline.has_geometry, found=estimates)
@@ -283,3 +283,14 @@ def _rounded_up(bars: Floats) -> list[float]:
     """To two digits."""
     steps = 10 ** (np.floor(np.log10(np.where((bars > 0) & (bars < np.inf), bars, 1.0))) - 1)
     return [float(f"{each:.2g}") for each in np.ceil(bars / steps) * steps]
+
+
+def _at_fixed_frequencies(problem: Problem) -> Problem:
+    """Resonances move from mesh to mesh, and a curve's bars compare its values at the same frequencies."""
+    steps = [
+        replace(step, procedure=replace(step.procedure, shows_resonances=False))
+        if isinstance(step.procedure, Harmonic)
+        else step
+        for step in problem.steps
+    ]
+    return replace(problem, steps=steps)

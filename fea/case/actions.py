@@ -35,6 +35,9 @@ class Action(Table):
         """The times of the rows of its tables."""
         return [time for each in _schedules(self) if isinstance(each, Timetable) for time in each.curve.knots]
 
+    def schedules(self) -> list[Schedule]:
+        return list(_schedules(self))
+
     def at(self, time: float) -> Self:
         """With its mechanical values as they are at this time."""
         return self.model_copy(update={key: _at(getattr(self, key), time) for key in self.timed_keys()})

@@ -34,11 +34,15 @@ class _RangeTable(Table):
     spacing: Annotated[str, choice("log", "linear")] = "log"
 
 
+class Band(tuple[float, ...]):
+    """Frequencies that stand for the whole band from the first to the last."""
+
+
 def read_frequencies(value: object, context: Context) -> tuple[float, ...]:
     """One, a list, the first column of a file, or { band, count, spacing }. They come back sorted."""
     if isinstance(value, dict) and "file" not in value:
         table = _RangeTable.model_validate(value, context=context)
-        return tuple((np.geomspace if table.spacing == "log" else np.linspace)(*table.band, table.count).tolist())
+        return Band((np.geomspace if table.spacing == "log" else np.linspace)(*table.band, table.count).tolist())
     if not isinstance(value, list) and is_table(value):
         sheet, column = sheet_of(value, context)
         value = [f"{each!r} Hz" for each in in_si(sheet, column or sheet.columns[0], kinds.FREQUENCY, context)]

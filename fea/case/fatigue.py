@@ -94,6 +94,7 @@ class FatigueTable(Table):
     ultimate_strength: Modulus | None = None
     yield_strength: Modulus | None = None
     criterion: Annotated[str, choice("von_mises", "principal")] = "von_mises"
+    steady_shear: bool | None = None
     failure_sum: Positive = 1.0
     chain: Annotated[Chain, reading(_chain)] | None = None
 
@@ -117,6 +118,8 @@ class FatigueTable(Table):
         for key, lower in (("endurance_limit", limit), ("yield_strength", self.yield_strength)):
             if strength and lower and lower > strength:
                 raise InputError("this is above the ultimate strength. Check both, and their units.", key)
+        if self.steady_shear and self.correction.rule == "none":
+            raise InputError("this needs a rule for the mean stress. Add ultimate_strength.", "steady_shear")
         return self
 
     @cached_property

@@ -15,7 +15,7 @@ from ..units.expressions import Schedule
 from .actions import LoadTable, SupportTable
 from .curves import scheduled
 from .cycle import CycleTable
-from .excitation import BaseMotionTable, Spectrum, VelocityTable, read_band, read_frequencies, read_spectrum
+from .excitation import Band, BaseMotionTable, Spectrum, VelocityTable, read_band, read_frequencies, read_spectrum
 from .joints import MotionTable
 from .values import Duration, Table, Text, choice, positive_quantity, quantity, reading, within
 
@@ -132,7 +132,9 @@ class StepTable(Table):
             case "buckling":
                 return procedures.Buckling(self.mode_count)
             case "harmonic":
-                return procedures.Harmonic(self.frequencies, self.method == "direct", **shaking)
+                return procedures.Harmonic(
+                    self.frequencies, self.method == "direct", is_band=isinstance(self.frequencies, Band), **shaking
+                )
             case "random":
                 spectrum, band = self.spectrum
                 return procedures.RandomResponse(spectrum, spectrum.curve.knots, band, self.exposure, **shaking)

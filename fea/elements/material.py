@@ -31,6 +31,9 @@ class Material:
     sn_curve: SNCurve | None = None
     failure_sum: float = 1.0
     """The sum of Miner's damage at which it fails."""
+    yield_strength: float | None = None
+    ultimate_strength: float | None = None
+    """The law knows nothing of these two. A stress past them draws a warning."""
 
     @property
     def branches(self) -> Maxwell | None:

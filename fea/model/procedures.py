@@ -124,6 +124,8 @@ class Perturbation(Procedure):
 
     preload: Literal["own", "none"] | None = None
     """The state is first brought to balance: under the step's own loads, or under none, to close the contacts."""
+    follows_heat: bool = False
+    """Whether a heat step has changed the temperature since the structure was last solved for."""
     is_unstressed: bool = False
     """Whether the motion is about the model at rest, with only its contacts as earlier steps left them."""
     closes_touching: bool = True
@@ -171,6 +173,10 @@ class Harmonic(Perturbation):
     base_direction: Floats | None = None
     base_amplitudes: Callable[[Floats], Floats] = np.zeros_like
     """The base's acceleration at each circular frequency."""
+    is_band: bool = False
+    """Whether the sweep stands for all between its ends, so that extremes are sought there."""
+    shows_resonances: bool = True
+    """Whether the curves over a band gain points on each resonance."""
 
 
 @dataclass(frozen=True, eq=False)

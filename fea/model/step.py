@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from ..arrays import Floats
-from ..assembly.term import Term
+from ..assembly.term import Load, Term
 from ..dofs.constraints import Constraints
 from ..life.multiaxial import Fatigue
 from ..mesh.mesh import Place
 from ..mesh.selectors import Point
 from ..terms.discrete import RigidMass
 from ..units.curves import Curve
+from ..units.waveforms import Waveform
 from .converged import ConvergedState, IncrementLoads
 from .marks import Mark
 from .model import Model
@@ -58,6 +59,10 @@ class StepLoads:
         """The times of the rows of its tables."""
         return ()
 
+    def waveforms(self) -> Sequence[tuple[str, Waveform]]:
+        """The courses of what changes in time between those breaks, each with its key."""
+        return ()
+
     def amplitudes(self) -> Constraints:
         """The supports of a small motion, with the amplitudes that they give it."""
         raise NotImplementedError
@@ -68,6 +73,10 @@ class StepLoads:
 
     def followers(self) -> Sequence[Term]:
         """Those of them that follow the surface."""
+        return ()
+
+    def pressures(self, time: float) -> Sequence[Load]:
+        """The pressures at this time as loads that follow the surface, though the step may take them as fixed."""
         return ()
 
     def weights(self, are_driving: bool) -> Mapping[RigidMass, Floats]:
@@ -109,7 +118,7 @@ class TemperatureTable:
     load: str | None = None
     ceiling: float = math.inf
     """It is not read above this temperature."""
-    beyond: Literal["level", "slope", "boiling"] = "level"
+    beyond: Literal["level", "slope", "boiling", "transition"] = "level"
     """What holds past its ends."""
 
 

@@ -65,6 +65,10 @@ class FrequencyResponse:
     """Its spectral density, per hertz."""
     account: dict[str, Any] = field(default_factory=dict)
     """How it was solved, and how well."""
+    resonances: Floats = field(default_factory=lambda: np.zeros(0))
+    """Those of its frequencies that were added to a band, around each resonance."""
+    coordinates_at: Callable[[Floats], Complexes] | None = None
+    """At any frequencies in that band; none if an undamped resonance leaves it with no greatest value."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """Modes and steady responses as complex fields."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -24,6 +24,8 @@ class Oscillation:
     split: SplitMesh
     linear: Linearisation
     response: FrequencyResponse
+    _basis_stresses: list[Floats] = field(default_factory=list)
+    """Those of each small motion, once they are known: (nodes, 6, basis)."""
 
     @cached_property
     def ground(self) -> Floats:
@@ -82,6 +84,12 @@ class Oscillation:
         found.__dict__["_small_motions"] = self._small_motions
         return found
 
+    def at(self, omegas: Floats) -> "Oscillation":
+        """At other frequencies of its band. The stresses of the basis are worked out once for all."""
+        assert self.response.coordinates_at
+        response = replace(self.response, omegas=omegas, coordinates=self.response.coordinates_at(omegas))
+        return replace(self, response=response)
+
     @cached_property
     def _small_motions(self) -> list[SmallMotion]:
         """The solids as they answer in the long term, and where that differs, at once."""
@@ -97,10 +105,12 @@ class Oscillation:
     def _stresses(self) -> list[tuple[Complexes, Floats]]:
         """Pairs of factors (frequencies, materials) and stresses (nodes, 6, basis)."""
         materials, omegas = self.split.model.materials.values(), self.response.omegas
-        lasting, *instant = (
-            np.stack([each.stress(column, self.split.mesh) for column in self.response.basis.T], axis=-1)
-            for each in self._small_motions
-        )
+        if not self._basis_stresses:
+            self._basis_stresses.extend(
+                np.stack([each.stress(column, self.split.mesh) for column in self.response.basis.T], axis=-1)
+                for each in self._small_motions
+            )
+        lasting, *instant = self._basis_stresses
         is_forced = self.response.excitation is not None
         own = [polynomial(1 + 1j * m.loss_factor * is_forced, m.rayleigh[1] * is_forced, 0, omegas) for m in materials]
         found = [(np.column_stack(own), lasting)]

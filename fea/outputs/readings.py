@@ -1,11 +1,11 @@
 """From the signals of a vibration step to the summary's entries."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Complexes, Floats
+from ..arrays import Complexes, Floats, Ints
 from ..errors import InputError, blame
 from ..model.increment import Increment
 from ..model.problem import Problem
@@ -20,6 +20,8 @@ from .signals import Signal, signal_of
 
 Reading = Callable[[OutputFrame], dict[str, Any]]
 _OF_MODES = ("frequency", "damping_ratio", "buckling_factor", "effective_mass")
+_ZOOMS = 5
+"""Each narrows the place of a peak to a quarter."""
 
 
 def reading_of(problem: Problem, split: SplitMesh, name: str, request: OutputRequest) -> Reading:
@@ -33,7 +35,7 @@ def reading_of(problem: Problem, split: SplitMesh, name: str, request: OutputReq
                 return _random(request, signal, frame.oscillation, settings.exposure)
             if isinstance(settings, Harmonic):
                 assert signal
-                return _harmonic(request, signal, frame.oscillation, settings.frequencies)
+                return _harmonic(request, signal, frame.oscillation, settings)
             assert isinstance(settings, Eigenproblem)
             count = len(frame.oscillation.response.omegas)
             if (request.mode or 1) > count:
@@ -86,11 +88,23 @@ def _reduced(
     ), single
 
 
-def _harmonic(request: OutputRequest, signal: Signal, motion: Oscillation, swept: Sequence[float]) -> dict[str, Any]:
+def _harmonic(request: OutputRequest, signal: Signal, motion: Oscillation, settings: Harmonic) -> dict[str, Any]:
     is_angle = request.definition.source == "loss_angle"
-    values, single = _reduced(request, signal, motion, (lambda each: np.angle(each[..., 0])) if is_angle else amplitude)
-    wanted = np.array([request.frequency] if request.frequency else swept)
-    rows = np.searchsorted(motion.response.omegas, 2 * np.pi * wanted * (1 - 1e-14))
+    size: Callable[[Complexes], Floats] = (lambda each: np.angle(each[..., 0])) if is_angle else amplitude
+    values, single = _reduced(request, signal, motion, size)
+    wanted = np.array([request.frequency] if request.frequency else settings.frequencies)
+    if not request.frequency and (request.over or settings.shows_resonances):
+        wanted = np.union1d(wanted, motion.response.resonances / (2 * np.pi))
+    if request.over and motion.response.coordinates_at:
+        sign, rows = 1 if request.over == "max" else -1, _rows(motion, wanted)
+        omega = _summit(
+            lambda omegas: sign * _reduced(request, signal, motion.at(omegas), size)[0],
+            2 * np.pi * wanted,
+            sign * values[rows],
+        )
+        motion, wanted = motion.at(np.array([omega])), np.array([omega / (2 * np.pi)])
+        values, single = _reduced(request, signal, motion, size)
+    rows = _rows(motion, wanted)
     picked: Any = slice(None)
     if request.over or len(rows) == 1:
         picked = int(getattr(values[rows], f"arg{request.over}")()) if request.over else 0
@@ -99,6 +113,25 @@ def _harmonic(request: OutputRequest, signal: Signal, motion: Oscillation, swept
     if single is not None and not is_angle:
         entry["phase"] = {"value": np.degrees(np.angle(single[rows]))[picked].tolist(), "unit": "deg"}
     return entry
+
+
+def _rows(motion: Oscillation, frequencies: Floats) -> Ints:
+    return np.searchsorted(motion.response.omegas, 2 * np.pi * frequencies * (1 - 1e-14))
+
+
+def _summit(read: Callable[[Floats], Floats], omegas: Floats, values: Floats) -> float:
+    """Where a curve is greatest. Its three highest samples that stand above their neighbours are closed in on."""
+    padded = np.pad(values, 1, constant_values=-np.inf)
+    tops = np.flatnonzero((values >= padded[:-2]) & (values >= padded[2:]))
+    tops = tops[np.argsort(-values[tops])[:3]]
+    low, best, high = (omegas[(tops + shift).clip(0, len(omegas) - 1)] for shift in (-1, 0, 1))
+    for _ in range(_ZOOMS):
+        tried = np.hstack([np.linspace(low, best, 5).T, np.linspace(best, high, 5).T[:, 1:]])
+        found = read(tried.ravel()).reshape(tried.shape)
+        rows, columns = np.arange(len(tried)), found.argmax(axis=1)
+        columns = np.where(tried[rows, columns] == best, 4, columns)
+        low, best, high = (tried[rows, (columns + shift).clip(0, 8)] for shift in (-1, 0, 1))
+    return float(best[found.max(axis=1).argmax()])
 
 
 def _random(request: OutputRequest, signal: Signal, motion: Oscillation, exposure: float | None) -> dict[str, Any]:

@@ -15,7 +15,9 @@ from ..solvers.backward_euler import backward_euler
 from ..solvers.increments import Attempt, IncrementController, Interval
 from .analysis import Analysis
 from .heat_balance import STEADY, HeatBalance
+from .heat_error import carried_error, warn_of_error
 from .heat_in_time import HeatInTime
+from .load_resolution import warn_of_missed_loads
 
 
 def run(analysis: Analysis, step: Step, settings: HeatTransfer) -> Iterator[Increment]:
@@ -73,9 +75,28 @@ def by_rules(balance: HeatBalance, settings: HeatTransfer, controller: Increment
         return Attempt(found, controller.rules.growth * change < most, change / (most or np.inf), order=1)
 
     try:
-        yield from controller.run(attempt)
+        yield from controller.run(attempt) if settings.is_steady else _judged(balance, controller.run(attempt))
     except IncrementError as error:
         raise ConvergenceError(
             f"after the time {error.time:g} the heat does not balance near {balance.furthest(error)}. "
             "Check the properties and the loads there, or use shorter increments."
         ) from None
+
+
+def _judged(balance: HeatBalance, states: Iterator[ThermalState]) -> Iterator[ThermalState]:
+    """The same states, with a warning at the end if their increments were too long."""
+    state = balance.analysis.state
+    assert state.heat
+    start = state.heat.temperatures
+    own = state.progress.setdefault(
+        "heat error", {"error": 0 * start, "span": [float(start.min()), float(start.max())], "ends": [0.0]}
+    )
+    last = state.heat
+    for found in states:
+        own["error"] = carried_error(balance, last, found, found.time - own["ends"][-1], own["error"])
+        low, high = own["span"]
+        own["span"] = [min(low, float(found.temperatures.min())), max(high, float(found.temperatures.max()))]
+        own["ends"].append(found.time)
+        yield (last := found)
+    warn_of_error(balance, own["error"], own["span"][1] - own["span"][0])
+    warn_of_missed_loads(balance.analysis, balance.step, np.array(own["ends"]))

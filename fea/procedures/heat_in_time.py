@@ -18,9 +18,10 @@ from ..model.procedures import HeatTransfer
 from ..model.thermal import ThermalState
 from ..solvers.backward_euler import backward_euler
 from ..solvers.bdf2 import BDF2, integrated
-from ..solvers.increments import Attempt, Interval, stops_within
+from ..solvers.increments import Attempt, IncrementController, Interval, stops_within
 from ..solvers.newton import NewtonControls
 from .heat_balance import HeatBalance
+from .load_resolution import longest_step
 from .temperature_bounds import within_bounds
 
 _FIRST, _SHORTEST = 1e-4, 1e-13
@@ -55,7 +56,12 @@ class HeatInTime:
             restart=0.05,
             stops=stops,
         )
-        self._controller = self._analysis.controller(step, rules, self._loads.longest_increment)
+        following = longest_step(self._analysis, step)
+        self._controller: IncrementController = self._analysis.controller(
+            step,
+            rules,
+            lambda middle: min(self._loads.longest_increment(middle), following(self._controller.state.time)),
+        )
         self._progress: HeatProgress = (
             progress["heat"] if "heat" in progress else progress.setdefault("heat", self._first())
         )

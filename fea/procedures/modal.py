@@ -10,6 +10,7 @@ from ..model.procedures import Modal
 from ..model.step import Step
 from .analysis import Analysis
 from .vibration.linearised import linearised
+from .vibration.load_stiffness import fixed_direction_warning
 from .vibration.modes import as_vibration, natural_modes, warn_if_fewer
 from .vibration.superposition import KeptModes
 
@@ -17,9 +18,11 @@ from .vibration.superposition import KeptModes
 def run(analysis: Analysis, step: Step, settings: Modal) -> Iterator[Increment]:
     linear, (low, high) = linearised(analysis, step, settings), settings.band
     with analysis.monitor.phase("solve"):
-        modes = natural_modes(linear, settings.count)
+        modes, is_fixed = natural_modes(linear, settings.count)
         if settings.counts_in_band and (below := int((modes.values < 2 * np.pi * low).sum())):
-            modes = natural_modes(linear, settings.count + below)
+            modes, is_fixed = natural_modes(linear, settings.count + below)
+    if is_fixed:
+        analysis.monitor.warn(fixed_direction_warning(analysis.problem, step))
     warn_if_fewer(analysis, step, modes, settings.count)
     hertz = modes.values / (2 * np.pi)
     if not len(shown := np.flatnonzero((hertz >= low) & (hertz <= high))):

@@ -1,7 +1,8 @@
 """Implicit dynamics, with steps that hold the error of the displacements."""
 
+import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -29,12 +30,15 @@ from ..solvers.tr_bdf2 import TRBDF2
 from ..terms.inertia import RateForces
 from .analysis import Analysis
 from .diagnosis import explained
+from .load_resolution import longest_step, too_long, warn_of_missed_loads
 from .ramp import SUBDIVISION
 
 _LONGEST, _LEAST, _SHORTEST = 1e-2, 2e-5, 4e-9
 """As shares of the duration. The error never shortens a step below the second; a failure to converge may."""
 _FEW_FORCED = 30
 """A start from rest takes some steps whose error is large beside a motion that is still tiny."""
+_MOST_ERROR, _MOST_LOSS = 0.03, 0.03
+"""Shares of the motion, past which given time steps draw a warning: the error of one, and the damping of all."""
 
 
 @dataclass
@@ -47,6 +51,12 @@ class TransientProgress:
     """Times, and the share of their growth that the loads have reached at each: (2, times)."""
     reach: float = 0.0
     """The greatest displacement from the origin so far."""
+    worst: float = 0.0
+    """The greatest error of a time step whose length was given."""
+    loss: float = 0.0
+    """The sum of those errors, each to the power 4/3, as the damping of a step goes."""
+    ends: list[float] = field(default_factory=list)
+    """The times at which such steps ended."""
 
     def growth(self, time: float) -> float:
         """By what factor the loads or given motions have yet to grow. The start of a slow ramp needs no care."""
@@ -56,7 +66,12 @@ class TransientProgress:
 def run(analysis: Analysis, step: Step, settings: Transient) -> Iterator[Increment]:
     state, monitor = analysis.state, analysis.monitor
     is_resumed = "transient" in state.progress
-    controller = analysis.controller(step, settings.rules or _rules(step, settings))
+    is_given = bool(settings.time_step or settings.rules)
+    controller = (
+        analysis.controller(step, settings.rules or _rules(step, settings))
+        if is_given
+        else _following(analysis, step, settings)
+    )
     own: TransientProgress = state.progress.get("transient") or _first_progress(
         analysis, step, settings, controller.rules
     )
@@ -69,14 +84,14 @@ def run(analysis: Analysis, step: Step, settings: Transient) -> Iterator[Increme
     advance = partial(_subdivided, method) if settings.rules else method.step
     floor = 1e-9 * np.abs(own.origin).max() + 1e-300
 
-    def attempt(interval: Interval) -> Attempt[tuple[ConvergedState, float]]:
+    def attempt(interval: Interval) -> Attempt[tuple[ConvergedState, float, float]]:
         with monitor.phase("solve"):
             monitor.advance(interval.start / step.period)
             end, error = advance(state.structure, interval)
         reach = max(own.reach, float(np.abs(end.state[DISPLACEMENT] - own.origin).max()))
         excess = 0.0 if settings.time_step else error / (settings.tolerance * reach * own.growth(interval.end) + floor)
         is_easy = excess < 0.25 if settings.rules else excess < 0.1 and interval.size >= controller.state.size
-        return Attempt((end, reach), is_easy, excess)
+        return Attempt((end, reach, error), is_easy, excess)
 
     try:
         if not is_resumed:
@@ -84,19 +99,51 @@ def run(analysis: Analysis, step: Step, settings: Transient) -> Iterator[Increme
                 state.structure, controller.state.time = method.begin(
                     stages.kicked(state.structure), controller.rules.first
                 )
-        for state.structure, own.reach in controller.run(attempt):
+        for state.structure, own.reach, error in controller.run(attempt):
             time = controller.state.time
+            if is_given:
+                own.worst, own.loss = max(own.worst, error), own.loss + error ** (4 / 3)
+                own.ends.append(time)
             state.heat = analysis.prescribed_heat(step, time)
             ground = settings.base_acceleration(time) if settings.base_acceleration else 0.0
             yield analysis.increment(step, time / step.period, is_at_stop=controller.is_at_stop, ground=ground)
-    except IncrementError as error:
-        when = f"{error.time:.4g} s" if analysis.problem.has_units else f"the time {error.time:g}"
-        raise ConvergenceError(f"stopped after {when}, because {explained(step.model, error)}") from None
+    except IncrementError as failure:
+        when = f"{failure.time:.4g} s" if analysis.problem.has_units else f"the time {failure.time:g}"
+        raise ConvergenceError(f"stopped after {when}, because {explained(step.model, failure)}") from None
+    if is_given:
+        _judge_given_steps(analysis, step, settings, own)
     if controller.state.forced > _FEW_FORCED and not settings.rules:
         monitor.warn(
             f"{step.key}: {controller.state.forced} time steps were too long for the tolerance, so the quickest "
             "motion is damped. Split the step into shorter ones, or give it a time_step."
         )
+
+
+def _following(analysis: Analysis, step: Step, settings: Transient) -> IncrementController:
+    """A controller whose steps follow the loads. It shortens them by halves, so that factorisations serve again."""
+    rules, following = _rules(step, settings), longest_step(analysis, step)
+
+    def longest(time: float) -> float:
+        return rules.longest * 0.5 ** math.ceil(math.log2(rules.longest / min(following(time), rules.longest)))
+
+    rules = replace(rules, first=min(rules.first, longest(0.0)))
+    controller: IncrementController = analysis.controller(step, rules, lambda _: longest(controller.state.time))
+    return controller
+
+
+def _judge_given_steps(analysis: Analysis, step: Step, settings: Transient, own: TransientProgress) -> None:
+    """A step of TR-BDF2 errs by 0.04 (ω Δt)³ of an oscillation, and damps it by 0.0037 (ω Δt)⁴."""
+    if own.ends and own.ends[0] <= (settings.time_step or step.period) * 1.1:  # an old checkpoint has none
+        warn_of_missed_loads(analysis, step, np.array(own.ends))
+    if own.reach <= 1e-6 * np.abs(own.origin).max() or not settings.has_inertia:
+        return
+    worst, loss = own.worst / own.reach, 0.27 * own.loss / own.reach ** (4 / 3)
+    if worst > _MOST_ERROR:
+        why = f"for the motion: one step errs by about {100 * min(worst, 1):.0f}% of it, so its peaks are lost"
+        analysis.monitor.warn(too_long(analysis, step, why))
+    elif loss > _MOST_LOSS and settings.alpha is None:
+        why = f"for so many cycles: the steps would damp a free vibration by {-100 * math.expm1(-loss):.0f}% or more"
+        analysis.monitor.warn(too_long(analysis, step, why))
 
 
 def _rules(step: Step, settings: Transient) -> IncrementRules:

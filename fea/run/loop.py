@@ -14,9 +14,9 @@ from ..outputs.durability import Durability
 from ..outputs.frame import OutputFrame
 from ..outputs.outcome import Observer, Outcome
 from ..outputs.recorder import Recorder
-from ..outputs.validity import Validity
 from ..procedures.analysis import Analysis
 from ..source import Source, speaking_of
+from ..validity import judges
 
 
 @dataclass
@@ -47,7 +47,7 @@ class StepLoop:
         self.observers: list[Observer] = [
             Durability(problem, self.split, monitor),
             self._recorder,
-            Validity(problem, monitor),
+            *judges(self.analysis),
         ]
         """More may be added."""
         self._at = Position()

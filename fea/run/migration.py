@@ -14,7 +14,6 @@ from ..model.thermal import ThermalState
 from ..monitor import Effort
 from ..outputs.durability import Durability
 from ..outputs.recorder import Recorder, StepRecord
-from ..outputs.validity import Validity
 from ..procedures.analysis import RestartState, loads_of
 from ..procedures.heat_in_time import HeatProgress
 from ..procedures.ramp import RampProgress
@@ -27,6 +26,7 @@ from ..terms.contact.active_set import ActiveSet, ContactCondition, Pairing, Sli
 from ..terms.contact.mortar import Mortar
 from ..terms.contact.obstacles import Pose
 from ..terms.fluid.circuit import FluidHistory, Valves
+from ..validity.tables import TemperatureTables
 from .loop import Position
 from .stored_forms import converged_state, thermal_state
 
@@ -97,7 +97,7 @@ def migrated(stored: archive.Archive, problem: Problem) -> dict[str, Any]:
         "observers": {
             Recorder.name: (StepRecord(at.first, at.iterations, at.extremes), saved["outcome"]),
             Durability.name: saved["service"],
-            Validity.name: {key: (low, high) for key, (_, low, high) in (course["ranges"] or {}).items()},
+            TemperatureTables.name: {key: (low, high) for key, (_, low, high) in (course["ranges"] or {}).items()},
         },
     }
 

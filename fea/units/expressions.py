@@ -77,12 +77,9 @@ class Expression:
         """In SI, with NaN or infinity where the formula has no value."""
         import pint
 
-        text = re.sub(r"(?:° ?|deg)([CF])\b", r" delta_deg\1", tidy(self.text))
-        source = _NUMBER_WITH_UNIT.sub(r"(\1*\2)", tidy(text)).replace("^", "**")
         try:
-            tree = ast.parse(source, mode="eval").body
-            names = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
-            system = self.system if names <= {*_VARIABLES, "pi", *FUNCTIONS} else None
+            tree, units = self._parsed()
+            system = None if units else self.system
             length = 1 / system.factor(LENGTH) if system else 1.0 * registry().meter
             variables: dict[str, Any] = {name: in_3d(positions)[..., axis] * length for axis, name in enumerate("xyz")}
             variables["t"] = np.float64(self.time) * (1 / system.factor(TIME) if system else 1.0 * registry().second)
@@ -93,7 +90,7 @@ class Expression:
         except InputError:
             raise
         except (SyntaxError, TypeError, ValueError, ArithmeticError, RecursionError):
-            fix = "with no comma in a number, " if re.search(r"\d,\d", text) else ""
+            fix = "with no comma in a number, " if re.search(r"\d,\d", self.text) else ""
             raise InputError(f'cannot read "{self.text}". Write it {fix}like "2 MPa * (1 - x / 50 mm)".') from None
         if system:
             with np.errstate(over="ignore"):
@@ -102,11 +99,33 @@ class Expression:
             require_kind(self.text, result.units, self.kind)
             values = result.m_as(self.kind.si)
         if self.kind == TEMPERATURE:
-            scales = {system.temperature} if system else set(re.findall(r"delta_(deg[CF])", text)) or {"K"}
+            scales = (
+                {system.temperature}
+                if system
+                else {"degC", "degF"} & {each.removeprefix("delta_") for each in units} or {"K"}
+            )
             if len(scales) > 1 or not all(scales):
                 raise InputError(f'"{self.text}" has no one scale of temperature. Write it in K or in degC.')
             values = values + unit_zero(scales.pop(), TEMPERATURE)
         return np.broadcast_to(values, positions.shape[:-1]).astype(float)
+
+    def in_numbers(self) -> tuple[ast.AST, dict[str, float]]:
+        """Its tree, with the number that each name stands for; for a variable, one SI unit of it."""
+        tree, units = self._parsed()
+        system = None if units else self.system
+        length, time = (1 / system.factor(kind) if system else 1.0 for kind in (LENGTH, TIME))
+        sizes = {name: float((1.0 * parse_unit(name, self.kind)).to_base_units().magnitude) for name in units}
+        return tree, sizes | dict.fromkeys("xyz", length) | {"t": time, "pi": np.pi}
+
+    def _parsed(self) -> tuple[ast.AST, set[str]]:
+        """Its tree, and the units that it names."""
+        text = re.sub(r"(?:° ?|deg)([CF])\b", r" delta_deg\1", tidy(self.text))
+        tree = ast.parse(_NUMBER_WITH_UNIT.sub(r"(\1*\2)", tidy(text)).replace("^", "**"), mode="eval").body
+        return tree, {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)} - {
+            *_VARIABLES,
+            "pi",
+            *FUNCTIONS,
+        }
 
     def _value(self, node: ast.AST, names: dict[str, Any]) -> Any:
         match node:

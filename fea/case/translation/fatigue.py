@@ -23,7 +23,9 @@ def cycle_of(case: Case, step: CaseStep) -> LoadCycle | None:
             miner = Miner(
                 table.curve, condensed(cycle.cycles, table.curve.exponent), table.correction, table.failure_sum
             )
-            rules[index] = Fatigue(miner, table.criterion == "von_mises", cycle.repeats, table.chain, table.fit)
+            rules[index] = Fatigue(
+                miner, table.criterion == "von_mises", cycle.repeats, table.chain, table.fit, table.steady_shear
+            )
             if table.extrapolation:
                 warnings += [
                     f"materials.{name}.fatigue.endurance_limit: {each}" for each in table.extrapolation.warnings()

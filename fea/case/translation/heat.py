@@ -2,19 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
 from ...arrays import Floats, Ints
 from ...elements.conduction import lumped_volumes
 from ...elements.patch import Patch
-from ...errors import InputError, blame
+from ...errors import InputError, blame, in_mm
 from ...mesh.mesh import Mesh, Place
 from ...mesh.selectors import EVERYTHING, noun, select, select_cells, select_nodes
 from ...mesh.split import split_by
 from ...model.model import Model
 from ...model.step import TemperatureTable
 from ...model.thermal import ThermalLoads, ThermalModel
+from ...monitor import Monitor
 from ...terms.heat.exchange import Exchange, ExchangeLaw, Film, Inflow, Radiation, Supply, temperatures_of
 from ...terms.heat.spot import Spot
 from ...units.curves import Curve
@@ -22,6 +24,9 @@ from ...units.expressions import Schedule, Timetable
 from ..actions import LoadTable
 from ..schema import Case
 from ..sequence import CaseStep
+
+_SAME = 1e-6
+"""Two temperatures that differ by less than this share agree."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +44,9 @@ class CaseThermalLoads(ThermalLoads):
         self._mesh, self._supports, self._exchanges = mesh, supports, exchanges
         nodes = np.concatenate([np.zeros(0, int), *(each.nodes for each in supports)])
         self._holders = np.bincount(nodes, minlength=len(mesh.points))
-        """How many supports act on each node. Where two meet, it takes their mean."""
+        """How many supports act on each node. Where two only meet at their rims, it takes their mean."""
         self.is_free = self._holders == 0
+        self._overlaps = [(a, b, *found) for a, b in combinations(supports, 2) if (found := _overlap(mesh, a, b))]
 
     @property
     def breaks(self) -> list[float]:
@@ -56,7 +62,22 @@ class CaseThermalLoads(ThermalLoads):
             with blame(each.key):
                 values = temperatures_of(each.value, self._mesh.points[each.nodes], time + each.age)
             temperatures[each.nodes] += values / self._holders[each.nodes]
+        for first, second, position in self.conflicts(time, at_rims=False):
+            raise InputError(
+                f"this and {first.key} ask for different temperatures at {in_mm(position)}. Make them agree, or take "
+                f"one out; a later step does that with {first.name} = false.",
+                second.key,
+            )
         return temperatures
+
+    def conflicts(self, time: float, at_rims: bool) -> Iterator[tuple[HeldTemperature, HeldTemperature, Floats]]:
+        """Pairs of supports that differ at a node which they share, with its position."""
+        for first, second, nodes, is_rim in self._overlaps:
+            if is_rim == at_rims:
+                points = self._mesh.points[nodes]
+                one, other = (each.value.at(time + each.age)(points) for each in (first, second))
+                if (gaps := np.abs(one - other)).max() > _SAME * one.max():
+                    yield first, second, points[gaps.argmax()]
 
     def inflows(self, time: float) -> list[Inflow]:
         return [inflow for each in self._exchanges if (inflow := each.at(time))]
@@ -65,7 +86,37 @@ class CaseThermalLoads(ThermalLoads):
         return {each.name: float((values[each.nodes] / self._holders[each.nodes]).sum()) for each in self._supports}
 
 
-def thermal_loads_of(case: Case, step: CaseStep, model: Model, thermal: ThermalModel) -> ThermalLoads:
+def _overlap(mesh: Mesh, first: HeldTemperature, second: HeldTemperature) -> tuple[Ints, bool] | None:
+    """The nodes that both hold, and whether those are only the rim at which two faces meet."""
+    if not len(nodes := np.intersect1d(first.nodes, second.nodes)):
+        return None
+    if len(nodes) in (len(first.nodes), len(second.nodes)):
+        return nodes, False
+    is_shared = np.zeros(len(mesh.points), bool)
+    is_shared[nodes] = True
+    cells = np.concatenate([block.cells[is_shared[block.nodes].any(axis=1)] for block in mesh.blocks])
+    facets = mesh.pieces(mesh.every(mesh.dim - 1, cells))
+    return nodes, not any(is_shared[block.nodes].all(axis=1).any() for block in facets)
+
+
+def _refuse_torn_ties(case: Case, thermal: ThermalModel, loads: ThermalLoads, temperatures: Floats) -> None:
+    """A tie with no resistance gives its two faces one temperature."""
+    ties = case.tables.ties
+    for (name, table), matrix in zip(ties.items(), thermal.joints[len(thermal.joints) - len(ties) :], strict=True):
+        sizes = abs(matrix)
+        is_held = (sizes @ (1.0 * loads.is_free) <= 1e-9 * sizes.sum(axis=1)) & (matrix.diagonal() > 0)
+        if table.passing or not is_held.any():
+            continue
+        jumps = np.abs(matrix @ temperatures)[is_held] / matrix.diagonal()[is_held]
+        if jumps.max() > 0.1 * np.ptp(temperatures[~loads.is_free]) + _SAME * temperatures.max():
+            raise InputError(
+                "the supports hold its two faces at different temperatures, at "
+                f"{in_mm(thermal.mesh.points[is_held][jumps.argmax()])}. Hold only one, or give the tie a conductance.",
+                f"ties.{name}",
+            )
+
+
+def thermal_loads_of(case: Case, step: CaseStep, model: Model, thermal: ThermalModel, monitor: Monitor) -> ThermalLoads:
     mesh, supports = thermal.mesh, []
     for name, (key, table) in step.supports.items():
         if table.temperature:
@@ -80,9 +131,17 @@ def thermal_loads_of(case: Case, step: CaseStep, model: Model, thermal: ThermalM
     loads = CaseThermalLoads(
         mesh, supports, [each for name in step.loads for each in _exchanges(case, step, name, model, mesh)]
     )
-    for time in np.linspace(0, step.duration or 0.0, 5 if step.duration else 1):
-        loads.held(np.zeros(len(mesh.points)), time)  # these refuse what can be seen to be wrong already
+    times = np.linspace(0, step.duration or 0.0, 5 if step.duration else 1)
+    for time in times:
+        held = loads.held(np.zeros(len(mesh.points)), time)  # these refuse what can be seen to be wrong already
         loads.inflows(time)
+        _refuse_torn_ties(case, thermal, loads, held)
+    meetings = {(a.key, b.key): at for time in times for a, b, at in loads.conflicts(time, at_rims=True)}
+    for (first, second), position in meetings.items():
+        monitor.warn(
+            f"{first} and {second} differ where their faces meet, at {in_mm(position)}. Those nodes take the mean, "
+            "and the heat that flows between the two has no limit. Put a film in place of one of them."
+        )
     if loads.is_free.any():
         _require_properties(case, step)
     if not step.duration:
@@ -174,6 +233,9 @@ def temperature_tables(case: Case, step: CaseStep) -> Iterator[TemperatureTable]
                 yield TemperatureTable(
                     f"materials.{name}.{key}", curve, index, None, ceiling, "slope" if word == "enthalpy" else "level"
                 )
+        if step.is_mechanical and table.thermal and table.thermal.transitions:
+            first = Curve((min(each.temperature[0] for each in table.thermal.transitions),), (0.0,))
+            yield TemperatureTable(f"materials.{name}.thermal.transitions", first, index, beyond="transition")
         if table.thermal and table.thermal.boiling:
             yield TemperatureTable(
                 f"materials.{name}.thermal.boiling", Curve((table.thermal.boiling,), (0.0,)), index, beyond="boiling"

@@ -93,6 +93,8 @@ def model_of(case: Case, mesh: Mesh, monitor: Monitor) -> Model:
             wear=table.wear.law if table.wear else None,
             sn_curve=table.fatigue.curve if table.fatigue else None,
             failure_sum=table.fatigue.failure_sum if table.fatigue else 1.0,
+            yield_strength=table.fatigue.yield_strength if table.fatigue else None,
+            ultimate_strength=table.fatigue.ultimate_strength if table.fatigue else None,
         )
     if len(bare := np.flatnonzero(owners < 0)):
         raise InputError(

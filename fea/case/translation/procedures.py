@@ -29,6 +29,8 @@ def procedure_of(case: Case, step: CaseStep, model: Model, monitor: Monitor) -> 
     own = table.procedure()
     if isinstance(own, Perturbation):
         is_closed = not model.contacts or any(each.is_mechanical for each in earlier)
+        since = earlier[max((i + 1 for i, each in enumerate(earlier) if any(each is a for a in acted)), default=0) :]
+        own = replace(own, follows_heat=any(each.is_thermal for each in since))
         return _about_its_state(
             step, own, model, "own" if step.is_preloading else None if is_closed else "none", monitor
         )

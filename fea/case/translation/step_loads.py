@@ -25,12 +25,15 @@ from ...terms.discrete import RigidMass
 from ...terms.follower import FollowerPressure
 from ...terms.loads import DeadLoad
 from ...units.expressions import Timetable
+from ...units.waveforms import Waveform
 from ..schema import Case
 from ..sequence import CaseStep
 from .fluids import valves_of
 from .heat import heated_place, thermal_loads_of
 from .loads import load_of, weights_of
+from .reference_points import warn_of_unused_levers
 from .supports import supports_of
+from .waveforms import waveforms_of
 
 Loads = dict[str, tuple[Place, Floats, list[Load]]]
 """By name: where each acts, its nodal forces at rest, and its terms."""
@@ -54,6 +57,8 @@ class CaseLoads(StepLoads):
                 self.model.refuse_loose(self.constraints)
         if step.is_mechanical:
             self.mechanical(0.0, None)
+        if step.is_mechanical and not self.model.space.is_ring:
+            warn_of_unused_levers(step, self.model.mesh, self.loads, self.monitor)
         if step.is_thermal:
             self.thermal(None)
 
@@ -94,6 +99,9 @@ class CaseLoads(StepLoads):
         knots += [(key, tuple(action.knots())) for key, action in step.timed_forces]
         return [time - step.age(key) for key, times in knots for time in times]
 
+    def waveforms(self) -> list[tuple[str, Waveform]]:
+        return list(waveforms_of(self.step, self.model.mesh))
+
     def amplitudes(self) -> Constraints:
         return self._constraints(0.0, self.step.excited)
 
@@ -105,6 +113,18 @@ class CaseLoads(StepLoads):
             FollowerPressure(self.model.mesh, self.model.space, place, table.pressure)
             for name, (place, _, _) in self._driving.items()
             if (table := self.step.loads[name][1]).pressure and table.follow
+        ]
+
+    def pressures(self, time: float) -> list[Load]:
+        return [
+            FollowerPressure(
+                self.model.mesh,
+                self.model.space,
+                self.loads[name][0],
+                table.pressure.at(self.step.age(key) + time * bool(self.step.duration)),
+            )
+            for name, (key, table) in self.step.loads.items()
+            if table.pressure and table.follow
         ]
 
     def weights(self, are_driving: bool) -> dict[RigidMass, Floats]:
@@ -167,7 +187,7 @@ class CaseLoads(StepLoads):
     @cached_property
     def _thermal(self) -> ThermalLoads:
         assert self.thermal_model
-        return thermal_loads_of(self.case, self.step, self.model, self.thermal_model)
+        return thermal_loads_of(self.case, self.step, self.model, self.thermal_model, self.monitor)
 
     @property
     def _driving(self) -> Loads:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints, in_3d
 from ...assembly.state import State
-from ...assembly.term import Term
+from ...assembly.term import Load, Term
 from ...dofs.constraints import Constraints
 from ...dofs.field import DISPLACEMENT
 from ...dofs.kinematics import PrescribedMotion
@@ -19,6 +19,7 @@ from ...model.step import BoundaryCondition, Role, StepLoads
 from ...model.thermal import ThermalLoads, ThermalModel, ThermalState
 from ...terms.loads import DeadLoad
 from ...terms.multi_point import MultiPointConstraint, Offsets
+from ...units.waveforms import Waveform
 from ..reading.actions import DOFS, FORCES, ActionKind
 from .heat import DeckThermalLoads
 from .loading import DeckForces, faces_of
@@ -105,6 +106,18 @@ class DeckLoads(StepLoads):
     def breaks(self) -> list[float]:
         return [time for family in FORCES for time in self.loading.courses[family].knots]
 
+    def waveforms(self) -> list[tuple[str, Waveform]]:
+        scheduled, found = self.scheduled, []
+        used = {entry.amplitude: entry.row for each in scheduled.schedules.values() for entry in each.entries}
+        for amplitude, row in used.items():
+            if amplitude:
+                times = np.union1d(
+                    amplitude.knots(scheduled.start).clip(0, self.step.timing.period), [0, self.step.timing.period]
+                )
+                values = np.array([amplitude(each, scheduled.start) for each in times])
+                found.append((f"the amplitude of line {row.line}", Waveform.through(times, values)))
+        return found
+
     def amplitudes(self) -> Constraints:
         return self.supports.constraints(self.own_displacements)
 
@@ -125,6 +138,9 @@ class DeckLoads(StepLoads):
 
     def followers(self) -> Sequence[Term]:
         return self.loading.pressures(1.0)
+
+    def pressures(self, time: float) -> Sequence[Load]:
+        return self.loading.pressures(time)
 
     def marks(self) -> list[Mark]:
         mesh, marks = self.structure.mesh, []

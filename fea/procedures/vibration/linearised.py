@@ -1,7 +1,7 @@
 """The linearisation of a step's model, restricted to what its supports leave free."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +10,8 @@ import numpy as np
 from ...arrays import Floats, Sparse
 from ...assembly.matrices import MASS, STIFFNESS, Factor
 from ...assembly.rates import MOTION, TimeHistory
+from ...assembly.state import State
+from ...assembly.term import Term, assemble
 from ...dofs.field import DISPLACEMENT
 from ...linalg.inverse import Inverse
 from ...linalg.sweep import Pencil
@@ -17,16 +19,22 @@ from ...linalg.system import System
 from ...model.converged import ConvergedState
 from ...model.increment import Increment
 from ...model.linearisation import Linearisation
-from ...model.procedures import Perturbation
+from ...model.procedures import Modal, Perturbation
 from ...model.step import Step
-from ...terms.contact.active_set import Status
 from ...terms.fluid.circuit import CHANNEL_VOLUME
+from ...terms.follower import FollowerPressure
+from ...terms.loads import DeadLoad
 from ..analysis import Analysis
-from ..ramp import Ramp
+from .base_state import base_state
+from .load_stiffness import NEGLIGIBLE, LoadStiffness, fixed_direction_warning
 from .valves import valves_of
 
 
+@dataclass(frozen=True, eq=False)
 class LinearisedSystem(Linearisation):
+    left_out: LoadStiffness | None = None
+    """The stiffness of the pressures that keep their direction in it, since they are not conservative."""
+
     @cached_property
     def system(self) -> System:
         """The system of the long-term stiffness. Under large strain, `turning` adds to that."""
@@ -71,29 +79,6 @@ class LinearisedSystem(Linearisation):
         return np.asarray(self.imposed - self.basis @ self.inverse(lack[:, None])[:, 0])
 
 
-def base_state(analysis: Analysis, step: Step, settings: Perturbation) -> ConvergedState:
-    """The state about which a step is linearised."""
-    state, model, problem = analysis.state, step.model, analysis.problem
-    if settings.preload:
-        loads = analysis.loads(step, 0.0 if settings.preload == "own" else None)
-        state.structure = Ramp(analysis, model, loads, analysis.predefined(), None).finished(state.structure)
-    base = state.structure
-    if settings.if_preloaded and base.reactions.any():
-        analysis.monitor.warn(settings.if_preloaded)
-    if settings.is_unstressed:
-        at_rest = model.at_rest(problem.predefined(problem.initial_temperatures))
-        conditions = {each.name: base.state.conditions[each.name] for each in model.contacts}
-        base = ConvergedState.unloaded(replace(at_rest, active_sets=base.state.active_sets, conditions=conditions))
-    if not state.structure.applied:
-        sets = {}
-        for contact in model.contacts:
-            own = contact.update_active_set(base.state, 0)
-            is_closed = settings.closes_touching | (contact.initial.allowance > 1e-9 * contact.slave.sizes)
-            sets[contact.name] = replace(own, status=np.where(is_closed, own.status, Status.OPEN))
-        base = replace(base, state=replace(base.state, active_sets=sets))
-    return base
-
-
 def linearised(
     analysis: Analysis,
     step: Step,
@@ -101,12 +86,48 @@ def linearised(
     held: Callable[[ConvergedState], Sequence[int]] | None = None,
 ) -> LinearisedSystem:
     """By default, every channel that a yield stress or a stop acts in is shut, as modes have no amplitude."""
-    base = base_state(analysis, step, settings)
+    base = _with_following_pressures(analysis, step, base_state(analysis, step, settings))
     shut = held(base) if held else [each.index for each in valves_of(analysis, step)]
     linear = LinearisedSystem(step.model, base, step.loads.amplitudes(), step.loads.weights(are_driving=False), shut)
     with analysis.monitor.phase("assemble"):
+        linear = _conservative(linear)
         assert linear.pencil
+    if linear.left_out and not isinstance(settings, Modal):
+        analysis.monitor.warn(fixed_direction_warning(analysis.problem, step))
     return linear
+
+
+def _with_following_pressures(analysis: Analysis, step: Step, base: ConvergedState) -> ConvergedState:
+    """Where the stress of a linear step stiffens the model, so do its pressures, which it took as fixed forces."""
+    if not (step.model.is_large_strain and base.applied and (origin := base.applied.origin)):
+        return base
+    source = analysis.problem.steps[origin.step]
+    if source.model.is_large_strain or origin.time is None:
+        return base
+    pressures = source.loads.pressures(origin.time)
+    terms = [*base.applied.terms, *pressures, _frozen(pressures, base.state).scaled(-1)]
+    return replace(base, applied=replace(base.applied, terms=terms))
+
+
+def _conservative(linear: LinearisedSystem) -> LinearisedSystem:
+    """With any pressure whose stiffness is not symmetric held to its present direction."""
+    applied = linear.base.applied
+    pressures = [each for each in applied.terms if isinstance(each, FollowerPressure)] if applied else []
+    if not (applied and pressures and (skew := LoadStiffness.unsymmetric(pressures, linear.state, linear.basis))):
+        return linear
+    if not linear.loose:
+        shapes = np.random.default_rng(0).standard_normal((len(linear.scale), 4))
+        for _ in range(3):  # towards the softest
+            shapes[linear.system.split :] = 0
+            shapes = linear.inverse(shapes / np.abs(shapes).max())
+        if skew.skewness(shapes, linear.inverse) < NEGLIGIBLE:
+            return linear
+    terms = [*(each for each in applied.terms if each not in skew.pressures), _frozen(skew.pressures, linear.state)]
+    return replace(linear, base=replace(linear.base, applied=replace(applied, terms=terms)), left_out=skew)
+
+
+def _frozen(loads: Sequence[Term], state: State) -> DeadLoad:
+    return DeadLoad(assemble(loads, state, with_tangent=False).external[DISPLACEMENT])
 
 
 def driving_forces(step: Step, at: float = 1.0, is_imaginary: bool = False) -> Floats:

@@ -1,45 +1,52 @@
-"""Natural modes and linear buckling."""
-
-from collections.abc import Mapping, Sequence
+"""Natural modes, and how modes are shown."""
 
 import numpy as np
 from scipy.linalg import qr
 
 from ...arrays import Floats, Sparse
-from ...assembly.matrices import STIFFNESS, Impedance
-from ...assembly.term import Term, tangent_of
 from ...dofs.field import DISPLACEMENT
-from ...elements.small_motion import SmallMotion
 from ...errors import ConvergenceError, InputError
-from ...linalg.eigen import dominant
+from ...linalg.davidson import lowest_real
+from ...linalg.eigen import Eigenpairs, dominant
 from ...linalg.inverse import Inverse
 from ...linalg.lobpcg import lowest_by_iteration
 from ...model.linearisation import Linearisation
 from ...model.procedures import Eigenproblem
 from ...model.step import Step
 from ...model.vibration import FrequencyResponse, Modes, Vibration
-from ...terms.discrete import RigidMass
 from ...terms.fluid.circuit import CHANNEL_VOLUME
 from ..analysis import Analysis
 from .linearised import LinearisedSystem
+from .load_stiffness import COLUMN_LIKE
 
 _SHOWN = 1e-3
 """The greatest displacement of a mode, as a case reports and stores it."""
 _SHIFT = 1e-11
 """Of the highest eigenvalue, roughly: far above its round-off, and not far above the lowest of a free body."""
+_UNSTABLE = (
+    "the loaded state is unstable, so it has no natural frequencies: the part buckles or topples. "
+    "Lower the load, or hold it sideways."
+)
 
 
-def natural_modes(linear: LinearisedSystem, count: int) -> Modes:
-    """A viscoelastic material has the stiffness that it shows at the lowest frequency."""
+def natural_modes(linear: LinearisedSystem, count: int) -> tuple[Modes, bool]:
+    """With whether a pressure had to keep its direction.
+
+    A viscoelastic material has the stiffness that it shows at the lowest frequency.
+    """
     pencil, omega = linear.pencil, 0.0
     for _ in range(20):
         factors = pencil.factors(np.array([omega]))[0].real
         extra = (f * each for f, each in zip(factors[2:], pencil.matrices[2:], strict=True) if f)
-        omegas, vectors, residual, solver = _lowest(linear, sum(extra, pencil.matrices[0]), count)
+        stiffness = sum(extra, pencil.matrices[0])
+        omegas, vectors, residual, solver = _lowest(linear, stiffness, count)
         first = float(omegas[omegas > 0].min(initial=np.inf))
         if not linear.model.traits.is_rate_dependent or first == np.inf or abs(first - omega) <= 1e-5 * first:
             break
         omega = _consistent(linear, vectors[:, np.flatnonzero(omegas)[0]], first)
+    if whole := _with_load_stiffness(linear, stiffness, vectors):
+        omegas, residual, solver = np.sqrt(whole.values), whole.residual, f"Davidson's method on {linear.inverse.name}"
+        vectors = whole.vectors / np.sqrt((whole.vectors * (pencil.matrices[1] @ whole.vectors)).sum(axis=0))
     losses = np.array([(vectors * (each @ vectors)).sum(axis=0) for each in pencil.matrices]).T
     ratios = (pencil.factors(omegas).imag * losses).sum(axis=1) / np.where(omegas > 0, 2 * omegas**2, np.inf)
     shapes, (inertias, totals) = linear.basis @ vectors, _rigid_inertias(linear)
@@ -49,7 +56,21 @@ def natural_modes(linear: LinearisedSystem, count: int) -> Modes:
         shares = moves[:, group].T @ inertias / np.sqrt(totals)
         if len(group) > 1 and (is_seen := np.linalg.norm(shares, axis=0) > 1e-4).any():
             shapes[:, group] = shapes[:, group] @ qr(shares[:, is_seen])[0]
-    return Modes(omegas, shapes, residual, solver, (moves.T @ inertias) ** 2, totals, ratios)
+    return Modes(omegas, shapes, residual, solver, (moves.T @ inertias) ** 2, totals, ratios), bool(
+        linear.left_out and not whole
+    )
+
+
+def _with_load_stiffness(linear: LinearisedSystem, stiffness: Sparse, shapes: Floats) -> Eigenpairs | None:
+    """The modes with the whole stiffness of the pressures that were left out, unless they act as on a column."""
+    skew, count = linear.left_out, shapes.shape[1]
+    if not skew or linear.loose or skew.skewness(shapes[:, :1], linear.inverse) > COLUMN_LIKE:
+        return None
+    whole = stiffness + skew.matrix
+    if np.linalg.eigvals(shapes.T @ (whole @ shapes)).real.min() < 0:
+        raise ConvergenceError(_UNSTABLE)
+    found = lowest_real(whole, linear.pencil.matrices[1], stiffness, linear.inverse, shapes, count)
+    return found if found and len(found.values) == count else None
 
 
 def _consistent(linear: LinearisedSystem, shape: Floats, omega: float) -> float:
@@ -82,10 +103,7 @@ def _lowest(linear: LinearisedSystem, stiffness: Sparse, count: int) -> tuple[Fl
     squares, vectors = squares[order], found.vectors[:, order]
     squares[np.argsort(np.abs(squares))[: linear.loose]] *= np.sort(np.abs(squares))[: linear.loose] > 1e-2 * shift
     if squares[0] < 0:
-        raise ConvergenceError(
-            "the loaded state is unstable, so it has no natural frequencies: the part buckles or topples. "
-            "Lower the load, or hold it sideways."
-        )
+        raise ConvergenceError(_UNSTABLE)
     solid = (vectors[:split] * (mass @ vectors)[:split]).sum(axis=0)
     kept = np.sort(np.argsort(solid + (np.arange(len(solid)) >= loops + linear.loose))[loops:])
     return np.sqrt(squares[kept]), vectors[:, kept], found.residual, f"block Lanczos on {inverse.name}"
@@ -108,27 +126,6 @@ def _rigid_inertias(linear: LinearisedSystem) -> tuple[Floats, Floats]:
         centre = centre + np.linalg.lstsq(levers, matrix[:dim, dim:].ravel() / matrix[0, 0])[0]
     inertias, matrix = about(centre)
     return inertias, matrix.diagonal()
-
-
-def buckling_modes(
-    linear: LinearisedSystem, forces: Floats, followers: Sequence[Term], weights: Mapping[RigidMass, Floats], count: int
-) -> Modes:
-    """The factors on these forces, and on the supports' amplitudes, at which the stiffness vanishes."""
-    model, basis = linear.model, linear.basis
-    stiffness, inverse, motion = linear.pencil.matrices[0], linear.inverse, linear.static_response(forces)
-
-    tangent = tangent_of(followers, linear.state)
-    SmallMotion(model.solids, linear.state).add_geometric(motion, tangent)
-    parts = [Impedance.of(STIFFNESS, tangent), *linear.turning(linear.static_residual(motion, forces), weights)]
-    softening = -sum((part.restricted(basis) for part in parts[1:]), parts[0].restricted(basis))
-    strain = np.abs(model.dofs.view(DISPLACEMENT, motion)).max() / model.mesh.extent
-    found = dominant(lambda x: inverse(softening @ x), lambda x: stiffness @ x, basis.shape[1], count, strain)
-    if not (is_real := found.values > strain).any():  # any other needs a motion greater than the part
-        raise InputError("no multiple of this step's loads buckles the part. Check that they compress it.")
-    shapes = basis @ found.vectors[:, is_real]
-    return Modes(
-        1 / found.values[is_real], shapes, found.residual, f"block Lanczos on {inverse.name}", prebuckling=motion
-    )
 
 
 def as_vibration(linear: Linearisation, modes: Modes, settings: Eigenproblem, is_modal: bool) -> Vibration:

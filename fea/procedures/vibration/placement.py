@@ -5,12 +5,14 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy.linalg import eig
 
-from ...arrays import Complexes, Floats
+from ...arrays import Complexes, Floats, Mask
 from ...errors import InputError
 
 _UNDAMPED = 1e-7
 _WIDEST = 0.15
 """An interval, as a share of its frequency."""
+_OFFSETS = [0.0, -0.5, 0.5, -1.0, 1.0, -2.0, 2.0, -5.0, 5.0]
+"""From a resonance, in halves of its half-power width."""
 
 
 def poles(impedance: Callable[[float], Complexes], mass: Floats, band: tuple[float, float]) -> Complexes:
@@ -50,3 +52,24 @@ def quadrature(found: Complexes, band: tuple[float, float], knots: Sequence[floa
     points, weights = np.polynomial.legendre.leggauss(2)
     halves = np.diff(edges)[:, None] / 2
     return (np.array(edges[:-1])[:, None] + halves * (1 + points)).ravel(), (halves * weights).ravel()
+
+
+def is_undamped(found: Complexes) -> Mask:
+    return np.asarray(np.abs(found.imag) < _UNDAMPED * found.real)
+
+
+def around(found: Complexes, omegas: Floats) -> Floats:
+    """What a sweep lacks to show each resonance: its peak, its half-power points, and its flanks.
+
+    An undamped one has no peak, so it gets only the flanks.
+    """
+    added: list[float] = []
+    for pole in sorted(found, key=lambda each: abs(each.imag)):
+        width, offsets = abs(pole.imag), _OFFSETS
+        if is_undamped(pole):
+            width, offsets = 1e-3 * pole.real, _OFFSETS[1:]
+        for offset in offsets:
+            omega, near = pole.real + offset * width, width * max(0.3 * abs(offset), 0.05)
+            if omegas[0] < omega < omegas[-1] and np.abs(np.append(omegas, added) - omega).min() > near:
+                added.append(omega)
+    return np.sort(added)

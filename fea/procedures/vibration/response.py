@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+from scipy.linalg import null_space
 
 from ...arrays import Complexes, Floats
 from ...dofs.field import DISPLACEMENT
@@ -81,9 +82,55 @@ class ForcedVibration:
             cases = sweep.solve_each(omegas, self.advance)
         else:
             cases = sweep.refine(omegas, not self.linear.loose, self.advance)
+        return self._response(omegas, cases, self._pressures(cases), "direct" if is_direct else "reduced")
+
+    def resonances(self, omegas: Floats) -> Complexes:
+        """The poles in the range of a sweep. The basis is refined at them, until that no longer changes it."""
+        sweep, band, found = self._sweep, (float(omegas[0]), float(omegas[-1])), np.zeros(0, complex)
+        grid = np.union1d(omegas, np.geomspace(*band, 50))
+        sweep.refine(grid, not self.linear.loose, self.advance)
+        for _ in range(20):
+            if not (size := sweep.basis.shape[1]):
+                break
+            found = self._poles(band)
+            sweep.refine(np.union1d(grid, placement.around(found, grid)), not self.linear.loose, self.advance)
+            if size == sweep.basis.shape[1]:
+                break
+        return np.asarray(found[[self._is_excited(each) for each in found]] if len(found) else found)
+
+    def coordinates_at(self, omegas: Floats) -> Complexes:
+        """On the basis as it now is."""
+        cases = self._sweep.coordinates(omegas)
+        return self._coordinates(cases, self._pressures(cases))
+
+    def _poles(self, band: tuple[float, float]) -> Complexes:
+        """Those with the valves open, and with them shut."""
+        sweep, rows = self._sweep, self._valve_rows @ self._sweep.basis
+
+        def impedance(free: Floats, omega: float) -> Complexes:
+            return np.asarray(
+                free.T @ np.tensordot(sweep.pencil.factors(np.array([omega]))[0], sweep.reduced, 1) @ free
+            )
+
+        spaces = [np.eye(sweep.basis.shape[1]), *([null_space(rows)] if self.valves else [])]
+        found = np.concatenate(
+            [placement.poles(partial(impedance, each), each.T @ sweep.reduced[1] @ each, band) for each in spaces]
+        )
+        return np.asarray(found[(band[0] < found.real) & (found.real < band[1])])
+
+    def _is_excited(self, pole: complex) -> bool:
+        """Whether the response shows it. Symmetry often keeps a mode out."""
+        width = max(abs(pole.imag), 1e-6 * pole.real)
+        before, after = self.coordinates_at(pole.real + width * np.array([-1.0, 1.0]))[:, :-1]
+        return bool(np.linalg.norm(after - before) > 1e-3 * np.linalg.norm(before))
+
+    def _pressures(self, cases: Complexes) -> Complexes:
         free, gives = self._passed(cases)
-        pressures = harmonic_pressures(self.valves, free, gives) if self.valves else free
-        return self._response(omegas, cases, pressures, "direct" if is_direct else "reduced")
+        return harmonic_pressures(self.valves, free, gives) if self.valves else free
+
+    def _coordinates(self, cases: Complexes, pressures: Complexes) -> Complexes:
+        own = cases[..., 0] - np.einsum("frj,fj->fr", cases[..., 1:], pressures)
+        return np.column_stack([own, np.ones(len(own))])
 
     def random(
         self, band: tuple[float, float], density: Callable[[Floats], Floats], knots: Sequence[float]
@@ -122,7 +169,7 @@ class ForcedVibration:
         weights: Floats | None = None,
         densities: Floats | None = None,
     ) -> FrequencyResponse:
-        sweep, own = self._sweep, cases[..., 0] - np.einsum("frj,fj->fr", cases[..., 1:], pressures)
+        sweep, coordinates = self._sweep, self._coordinates(cases, pressures)
         account = {
             "method": method,
             "solver": sweep.solver,
@@ -133,5 +180,4 @@ class ForcedVibration:
             "residual": sweep.residual,
         }
         basis = np.column_stack([self.linear.basis @ sweep.basis, self.linear.imposed])
-        coordinates = np.column_stack([own, np.ones(len(omegas))])
         return FrequencyResponse(omegas, basis, coordinates, self.excitation, weights, densities, account)

@@ -1,22 +1,18 @@
-"""The observer that warns where an analysis leaves the range in which it holds."""
+"""Temperatures beyond the tables of a material or a load, and beyond what its law describes."""
 
 from typing import Any
 
 from ..model.problem import Problem
 from ..monitor import Monitor
-from ..terms.contact.active_set import Status
-from ..terms.fluid.circuit import CAVITY_PRESSURE
-from .frame import OutputFrame
-from .outcome import Observer, Outcome
+from ..outputs.frame import OutputFrame
+from ..outputs.outcome import Observer, Outcome
 
 _SLACK = 0.5
 """Kelvins; 293 K and 20 °C mean the same."""
-_RESOLVED = {2: 4, 3: 10}
-"""A patch of contact needs about this many nodes before its pressure means anything."""
 _BEYOND = {"level": "The value at its end is used there.", "slope": "Its least slope is used there."}
 
 
-class Validity(Observer):
+class TemperatureTables(Observer):
     name = "validity"
 
     def __init__(self, problem: Problem, monitor: Monitor) -> None:
@@ -33,7 +29,6 @@ class Validity(Observer):
     def observe(self, frame: OutputFrame) -> None:
         if not frame.increment.step.is_perturbation:
             self.observe_partial(frame)
-            self._judge_vacuum(frame)
 
     def observe_partial(self, frame: OutputFrame) -> None:
         thermal, heat = self._problem.thermal, frame.heat
@@ -48,11 +43,6 @@ class Validity(Observer):
                 lowest, highest = self._reached.get(table.key, (low, high))
                 self._reached[table.key] = min(low, lowest), max(high, highest)
 
-    def finish(self, frame: OutputFrame, outcome: Outcome) -> None:
-        step = frame.increment.step
-        if step.is_mechanical and self._problem.judges_mesh and not (step.is_perturbation or outcome.failure):
-            self._judge_contacts(frame)
-
     def close(self, outcome: Outcome) -> None:
         tables = {each.key: each for step in self._problem.steps for each in step.tables}
         for key, (low, high) in self._reached.items():
@@ -63,29 +53,14 @@ class Validity(Observer):
                     f"{key}: the temperature reaches {high:.0f} K, past the boiling point of {last:.0f} K. "
                     "Evaporation is not modelled, so the answer there is not to be trusted."
                 )
+            elif tables[key].beyond == "transition" and high > last:
+                self._monitor.warn(
+                    f"{key}: the temperature passes {last:.0f} K, and a transition brings no strain of its own. A "
+                    "steel that hardens swells, which can turn its residual stress from tension to compression. Put a "
+                    "reversible change into thermal.expansion; give a hardened layer's stress as a residual_stress."
+                )
             elif tables[key].beyond in _BEYOND and beyond:
                 self._monitor.warn(
                     f"{key}: the temperature reaches {' and '.join(beyond)}, outside the "
                     f"table's {first:.0f} to {last:.0f} K. {_BEYOND[tables[key].beyond]}"
-                )
-
-    def _judge_vacuum(self, frame: OutputFrame) -> None:
-        if circuit := frame.split.model.circuit:
-            for (name, cavity), pressure in zip(
-                circuit.cavities.items(), frame.structure.state[CAVITY_PRESSURE], strict=True
-            ):
-                if pressure < -cavity.ambient:
-                    self._monitor.warn(
-                        f"cavities.{name}: the pressure falls below a vacuum. A real liquid would cavitate there."
-                    )
-
-    def _judge_contacts(self, frame: OutputFrame) -> None:
-        model, state = frame.split.model, frame.structure.state
-        for contact in model.contacts:
-            pressures = state[contact.name][:, 0] * (state.active_sets[contact.name].status != Status.OPEN)
-            count = int((pressures > 1e-6 * contact.modulus).sum())
-            if 0 < count < min(_RESOLVED[model.mesh.dim], len(pressures) / 2):
-                self._monitor.warn(
-                    f"{contact.name} presses at only {count} of its nodes, so its pressure is not resolved. "
-                    "Refine there with [mesh.local.NAME]."
                 )
