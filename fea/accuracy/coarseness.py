@@ -1,17 +1,21 @@
 """What one solve shows of its own error: outputs whose mesh is too coarse, and peaks that have no limit."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ..accuracy.misfit import misfit_of
 from ..errors import in_mm
+from ..mesh.selectors import EVERYTHING, select
 from ..model.problem import Problem
 from ..model.requests import OutputRequest
 from ..monitor import Monitor
 from ..outputs.frame import OutputFrame
 from ..outputs.outcome import Observer, Outcome
+from ..outputs.probes import nodes_on
+from ..outputs.requests import within_of
+from ..outputs.snapshots import of_noise, of_sweep
 from .estimates import cell_moduli
 from .focus import GRADIENTS, Focus, feature_at, features_of, focus_of, singular_entry, singularity_near
 
@@ -30,6 +34,27 @@ class Coarseness(Observer):
 
     problem: Problem
     monitor: Monitor
+    name = "coarseness"
+    _peaks: dict[str, tuple[float, float, int]] = field(default_factory=dict)
+    """Of each output that is a peak in space and time: its greatest stored value, the scatter there, and the node."""
+
+    def saved(self) -> Any:
+        return self._peaks
+
+    def restore(self, saved: Any, frame: OutputFrame) -> None:
+        self._peaks = saved
+
+    def observe(self, frame: OutputFrame) -> None:
+        if not frame.is_due or frame.increment.vibration:
+            return
+        for name, request in self.problem.outputs_of(frame.increment.step).items():
+            is_wanted = request.over in ("max", "min") and request.definition.source == "stress" and _is_peak(request)
+            if is_wanted and (focus := focus_of(request, frame)):
+                value = focus.field.pick(frame.nodal["stress"][focus.nodes[:1]]).item()
+                value *= 1 if request.over == "max" else -1
+                if name not in self._peaks or value > self._peaks[name][0]:
+                    share, node = self._scatter(frame, focus, False)[0], int(focus.nodes[0])
+                    self._peaks[name] = value, 0.0 if self._yields(frame, node) else share, node
 
     def finish(self, frame: OutputFrame, outcome: Outcome) -> None:
         if not outcome.failure:
@@ -41,7 +66,11 @@ class Coarseness(Observer):
         own = self.problem.outputs_of(step)
         if frame.increment.vibration:
             self._judge_modes({name: each for name, each in own.items() if each.field == "frequency"}, frame)
+            self._judge_vibrating_peaks(frame, own, entries)
             return
+        for name in own:
+            if name in self._peaks and self._peaks[name][1] > _UNEVEN:
+                entries[name] |= self._mark_near(frame, name, self._peaks[name][2])
         smooth: dict[bool, list[str]] = {False: [], True: []}
         # The last state says nothing of a peak at some other time.
         for name, request in ((name, request) for name, request in own.items() if not request.over):
@@ -84,6 +113,34 @@ class Coarseness(Observer):
             )
         return {}
 
+    def _judge_vibrating_peaks(
+        self, frame: OutputFrame, own: dict[str, OutputRequest], entries: dict[str, dict[str, Any]]
+    ) -> None:
+        """The greatest stress of a forced vibration, and the least life, lie where its von Mises stress peaks."""
+        motion, split = frame.oscillation, frame.split
+        names = [
+            name
+            for name, each in own.items()
+            if _is_peak(each) and (each.definition.source, each.reduce) in (("stress", "max"), ("spectral_life", "min"))
+        ]
+        if not (names and motion.response.excitation):
+            return
+        snapshots = [of_noise(motion)] if motion.response.weights is not None else of_sweep(motion, ())
+        stress = next(iter(snapshots)).fields["von_mises"]
+        for name in names:
+            place = select(split.model.mesh, own[name].on or (EVERYTHING,))
+            nodes = nodes_on(split, place, within_of(split.model.mesh, own[name]))
+            entries[name] |= self._mark_near(frame, name, int(nodes[stress[nodes].argmax()]))
+
+    def _mark_near(self, frame: OutputFrame, name: str, node: int) -> dict[str, object]:
+        """What an entry gains if this node of the split mesh lies at a singular feature."""
+        features = features_of(frame.increment.step, False, True)
+        if not (feature := singularity_near(features, int(frame.split.origin[node]))):
+            return {}
+        marks, warning = singular_entry(self.problem, name, feature)
+        self.monitor.warn(warning)
+        return marks
+
     def _yields(self, frame: OutputFrame, node: int) -> bool:
         """Plastic flow puts a bound on the stress."""
         return bool(frame.split.model.is_plastic and frame.nodal["plastic_strain"][node, 0] > 0)
@@ -125,11 +182,23 @@ class Coarseness(Observer):
             )
 
 
+def _is_peak(request: OutputRequest) -> bool:
+    return request.reduce in ("max", "min") and not (request.position or request.along or request.average)
+
+
 def _misfit(frame: OutputFrame) -> float:
-    """As a share of the energy."""
+    """As a share of the energy.
+
+    At large strain it comes from the strain. The true stress at a bonded edge of rubber, whose cells are crushed and
+    far stiffer than at rest, would overstate it several times.
+    """
     split, volumes = frame.split, frame.nodal["volume"][:, 0]
     if not np.abs(frame.nodal["stress"][::7]).max() > _noise(frame, False):
         return 0.0
+    if split.model.is_large_strain:
+        moves = frame.nodal["displacement"][:, : split.mesh.dim]
+        strains = misfit_of(split.mesh, split.model.space, moves, is_large_strain=True)
+        return float(strains.share(cell_moduli(split, False)).sum())
     moduli = np.array([each.law.shear_modulus for each in split.model.materials.values()])[split.materials]
     misfit = volumes @ (frame.nodal["stress_error"][:, 0] ** 2 / (4 * moduli))
     return float(misfit / max(volumes @ frame.nodal["energy_density"][:, 0], 1e-300))

@@ -154,8 +154,8 @@ def singularity_near(features: Features, node: int) -> Feature | None:
 
 def singular_entry(problem: Problem, name: str, feature: Feature) -> tuple[dict[str, object], str]:
     """What the output's entry gains, and the warning."""
-    advice = feature.fix
-    if problem.outputs[name].definition.source in ("stress", "strain") and problem.has_units:
+    advice, is_static = feature.fix, not problem.steps[problem.outputs[name].step].is_vibration
+    if problem.outputs[name].definition.source in ("stress", "strain") and problem.has_units and is_static:
         advice += (
             '; or read a value that has a limit: the mean over a length, with average = "1 mm", '
             'or the stress through a section, with `along` and reduce = "linearised"'

@@ -36,12 +36,12 @@ class Misfit:
         return np.asarray(moduli[:, None] * self.squares / max(float(moduli @ self.whole), 1e-300))
 
 
-def misfit_of(mesh: Mesh, space: Space, values: Floats) -> Misfit:
+def misfit_of(mesh: Mesh, space: Space, values: Floats, is_large_strain: bool = False) -> Misfit:
     """Of a temperature (nodes, 1), or of the strain of a displacement (nodes, dim), on a mesh split by material."""
     sums, counts = np.zeros((len(values), _width(mesh.dim, values))), np.zeros(len(values))
     squares, (whole, volumes, unfitted) = np.zeros((mesh.cell_count, WAYS)), np.zeros((3, mesh.cell_count))
     fitted = []
-    for block, shapes, weights, own, fits in _gradients(mesh, space, values):
+    for block, shapes, weights, own, fits in _gradients(mesh, space, values, is_large_strain):
         kernels.add_rows(sums, block.nodes.ravel(), fits.reshape(block.nodes.size, -1))
         np.add.at(counts, block.nodes.ravel(), 1.0)
         whole[block.cells], volumes[block.cells] = np.einsum("cq,cqk,cqk->c", weights, own, own), weights.sum(axis=1)
@@ -62,7 +62,9 @@ def _width(dim: int, values: Floats) -> int:
     return dim if values.shape[1] == 1 else dim * (dim + 1) // 2
 
 
-def _gradients(mesh: Mesh, space: Space, values: Floats) -> Iterator[tuple[Block, Floats, Floats, Floats, Floats]]:
+def _gradients(
+    mesh: Mesh, space: Space, values: Floats, is_large_strain: bool
+) -> Iterator[tuple[Block, Floats, Floats, Floats, Floats]]:
     """Chunks of cells with their shape functions, weights, gradients at the points, and linear fits at the nodes."""
     rows, columns = np.triu_indices(mesh.dim)
     for block, rule, gradients, weights in gradients_over(mesh, space, mesh.region()):
@@ -70,6 +72,8 @@ def _gradients(mesh: Mesh, space: Space, values: Floats) -> Iterator[tuple[Block
         if values.shape[1] == 1:
             own = full[..., 0]
         else:
+            if is_large_strain:  # Green's strain, which a rotation leaves as it is
+                full = full + full @ full.swapaxes(2, 3) / 2
             own = (full[..., rows, columns] + full[..., columns, rows]) * np.where(rows == columns, 0.5, 0.5**0.5)
         yield block, rule.shapes, weights, own, rule.to_nodes @ own
 

@@ -117,7 +117,7 @@ class Deformation(Observer):
                 f"{name}: the load is past buckling, with a buckling factor of about {factor:.3g}, so this state is "
                 f"unstable. See the mode in {kind}. {fix}, with a small side load, to follow it."
             )
-        elif may_stiffen and (stiffening := estimate.stiffening()) > _STIFFENING:
+        elif may_stiffen and (stiffening := estimate.stiffening(_STIFFENING)) > _STIFFENING:
             self._monitor.warn(
                 f"{name}: the part stretches as it deflects, which a small-strain analysis leaves out. To hold this "
                 f"shape would take about {1 + stiffening:.3g} times the load. {fix}."

@@ -53,11 +53,12 @@ class SecondOrder:
             inverse = self._greatest_softening(symmetric if matrix is None else matrix + symmetric, _CLOSE)[0]
         return 1 / inverse if inverse > 0 else np.inf
 
-    def stiffening(self) -> float:
+    def stiffening(self, least: float) -> float:
         """The share by which stretching would add to the stiffness, as in a plate that deflects by its thickness.
 
         The part ½ HᵀH of Green's strain is locked in, and the model relieves what it can. What stays has an energy U₄
         that grows with the fourth power of the motion, so the force grows by 2 U₄ / U₂.
+        A share below `least` is only a bound.
         """
         system, dofs, state = self.solver.system, self.model.dofs, self.state
         forces, arcs, locked = dofs.vector(), self._arcs(), 0.0
@@ -72,9 +73,11 @@ class SecondOrder:
                 swelling = points.weights * np.trace(strain, axis1=1, axis2=2).reshape(points.weights.shape)
                 np.subtract.at(dofs.view(solid.pressure, forces), entities, swelling @ points.chunk.pressure_shapes)
         rhs = system.restrict(forces)
-        motion = self.solver.solve(rhs, 1e-6)
-        left = locked - float(motion @ (2 * rhs - system @ motion))
-        energy = float(state.solution @ (system.tangent @ state.solution))
+        energy, left = float(state.solution @ (system.tangent @ state.solution)), locked
+        for rtol in (_CLOSE,) if system.is_mixed else (_ROUGH, _ROUGH**2, _CLOSE):  # a rough relief leaves too much
+            if 2 * left > least * energy:
+                motion = self.solver.solve(rhs, rtol)
+                left = locked - float(motion @ (2 * rhs - system @ motion))
         return 2 * left / energy if left > 1e-6 * locked and energy > 0 else 0.0
 
     @cached_property

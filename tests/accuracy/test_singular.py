@@ -1,8 +1,10 @@
+import re
+
 import numpy as np
 import pytest
 
 from brackets import BEAM, CROSS, HOLE, holds, judged, searched
-from support import output
+from support import output, values
 
 POINT = (
     'steps.bend.supports={ mirrors = { on = ["xmin", "ymin"], symmetry = true } }',
@@ -74,3 +76,68 @@ def test_an_ordinary_run_warns_only_where_the_mesh_is_coarse():
     tip = output("tip", "displacement.y", at=[100, 10])
     assert "too coarse for outputs.tip" in judged(BEAM, tip, "mesh.size=10", "mesh.order=1")[1]
     assert "outputs.tip" not in judged(BEAM, tip)[1]
+
+
+FATIGUE = (
+    "materials.steel.fatigue={ amplitude = 250, cycles = 1e6, exponent = 7 }",
+    'materials.steel.density="7850 kg/m^3"',
+)
+BRACKET = """
+import gmsh
+def build():
+    occ = gmsh.model.occ
+    occ.fuse([(3, occ.addBox(0, 0, 0, 10, 10, 50))], [(3, occ.addBox(0, 0, 40, 50, 10, 10))])
+    occ.synchronize()
+"""
+
+
+@pytest.mark.parametrize("size", [3, 4, 6])
+def test_a_life_beside_a_sharp_corner_is_singular(size, tmp_path):
+    (tmp_path / "bracket.py").write_text(BRACKET)
+    step = (
+        'steps=[{ supports.a = { on = { z = 0 }, fix = "all" }, loads.w = { on = { x = 50 }, force.z = -500 }, '
+        "cycle = { history = [-1, 1], repeats = 1e6 } }]"
+    )
+    lives = output("life", "life", reduce="min"), output("safety", "safety_factor", reduce="min")
+    case = CROSS.replace('space = "plane_stress"', "").replace("thickness = 1", "")
+    geometry = f'geometry={{ script = "{tmp_path / "bracket.py"}" }}', f"mesh.size={size}"
+    marks = judged(case, *geometry, step, *FATIGUE, *lives, "materials.steel.elastic.poisson=0")[0]
+    assert marks.keys() == {"peak", "life", "safety"}
+    assert marks["life"]["singularity"]["at"]["value"][::2] == pytest.approx([10, 40])
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        ("steps.0.type=harmonic", "steps.0.frequencies=[100]"),
+        (
+            "steps.0.type=random",
+            "steps.0.band=[10, 100]",
+            'steps.0.psd="1 1/Hz"',
+            output("peak", "spectral_life", reduce="min"),
+        ),
+        ("steps.0.type=transient", "steps.0.duration=1", "steps.0.time_step=0.5", "outputs.peak.over=max"),
+    ],
+    ids=["harmonic", "random", "transient"],
+)
+def test_a_peak_of_a_motion_is_singular_too(settings):
+    marks = judged(CROSS, "mesh.size=8", *FATIGUE, *settings)[0]
+    assert marks["peak"]["singularity"]["at"]["value"] == pytest.approx([30, 30])
+
+
+def test_the_error_in_energy_of_bonded_rubber_is_near_the_true_one():
+    """Against a mesh eight times as fine. The stress at the bonded edge would give several times as much."""
+    pad = """
+    space = "axisymmetric"
+    units = "mm-N-s"
+    geometry = { part = "block", size = [30, 20] }
+    materials.rubber = { regions = "all", hyperelastic = { model = "yeoh", c10 = 0.5, c20 = 0.1, c30 = 0.05 } }
+    outputs.energy.field = "energy"
+    [[steps]]
+    supports.base = { on = "ymin", fix = "all" }
+    supports.top = { on = "ymax", fix = "all", displacement.y = -4 }
+    """
+    coarse, fine = (values(pad, f"mesh.size={size}")["energy"] for size in (16, 2))
+    estimate = float(re.search(r"energy is (\d+)%", judged(pad, "mesh.size=16")[1])[1]) / 100
+    assert coarse / fine - 1 < estimate < 4 * (coarse / fine - 1)
+    assert not judged(pad, "mesh.size=4")[1]
