@@ -44,6 +44,7 @@ nav:
       - fluids.md
       - life.md
       - accuracy.md
+      - warnings.md
       - calibration.md
       - decks.md
       - studies.md

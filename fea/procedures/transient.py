@@ -132,12 +132,15 @@ def _following(analysis: Analysis, step: Step, settings: Transient) -> Increment
 
 
 def _judge_given_steps(analysis: Analysis, step: Step, settings: Transient, own: TransientProgress) -> None:
-    """A step of TR-BDF2 errs by 0.04 (ω Δt)³ of an oscillation, and damps it by 0.0037 (ω Δt)⁴."""
+    """A step of TR-BDF2 errs by 0.04 (ω Δt)³ of an oscillation, and damps it by 0.0037 (ω Δt)⁴.
+
+    Over a cycle, that damping is 0.47 times the sum of the errors to the power 4/3.
+    """
     if own.ends and own.ends[0] <= (settings.time_step or step.period) * 1.1:  # an old checkpoint has none
         warn_of_missed_loads(analysis, step, np.array(own.ends))
     if own.reach <= 1e-6 * np.abs(own.origin).max() or not settings.has_inertia:
         return
-    worst, loss = own.worst / own.reach, 0.27 * own.loss / own.reach ** (4 / 3)
+    worst, loss = own.worst / own.reach, 0.47 * own.loss / own.reach ** (4 / 3)
     if worst > _MOST_ERROR:
         why = f"for the motion: one step errs by about {100 * min(worst, 1):.0f}% of it, so its peaks are lost"
         analysis.monitor.warn(too_long(analysis, step, why))

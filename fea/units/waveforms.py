@@ -111,16 +111,18 @@ def _sampled(node: ast.AST, scales: dict[str, float], positions: Floats, start: 
         least, greatest = np.minimum(least, middle.min(axis=0)), np.maximum(greatest, middle.max(axis=0))
         span = max(float((greatest - least).max()), 1e-9 * float(np.abs([least, greatest]).max()), 1e-300)
         (low, high), seen = over(lefts, lefts + size), np.array([first, middle, last])
+        hidden = np.fmax(high - seen.max(axis=0), seen.min(axis=0) - low)
+        if is_level := bool((greatest - least).max() < span):  # until it shows a range, the widest bounds go first
+            span = max(span, float(hidden[np.isfinite(hidden)].max(initial=0.0)))
         # Bounds are too wide in step with the interval, so some slack where the formula is steep saves much halving.
-        slack = _HIDDEN * span + np.ptp(seen, axis=0).clip(max=_CHORD * span)
-        is_open = (high > seen.max(axis=0) + slack) | (low < seen.min(axis=0) - slack)
+        is_open = hidden > _HIDDEN * span + np.ptp(seen, axis=0).clip(max=_CHORD * span)
         is_open |= np.abs(middle - (first + last) / 2) > _CHORD * span
         lefts = (lefts[is_open.any(axis=1), None] + [0.0, size / 2]).ravel()
         count += len(lefts)
         if not len(lefts) or count * np.sqrt(len(positions)) > _MOST_SAMPLES:
             break
     order = np.argsort(every := np.concatenate(shares))
-    is_complete = not len(lefts) or level == _DEEPEST - 1
+    is_complete = is_level or not len(lefts) or level == _DEEPEST - 1
     return Waveform(duration * every[order], (np.vstack(values)[order] - least) / span, is_complete)
 
 

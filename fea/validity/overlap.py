@@ -18,7 +18,7 @@ _SLIGHT = 2e-3
 """An overlap below this share of the greatest displacement is passed over."""
 _STILL = 5e-4
 """A single body that moves by less than this share of its size is not searched."""
-_SAG = {1: 5e-2, 2: 1e-3}
+_SAG = {1: 0.15, 2: 1e-3}
 """By the order of the cells, the share of its radius by which a facet may miss a curved face."""
 _NEIGHBOURS, _MOST_PAIRS = 4, 4000
 
@@ -92,7 +92,7 @@ def deepest_overlap(model: Model, displacements: Floats) -> Overlap | None:
     pairs, is_loose = pairs[:, rows], is_loose[rows]
     first, last = _exact_gaps(blocks, mesh.points, moved, pairs, before, after)
     sag = _SAG[mesh.blocks[0].kind.order] * radii[pairs].max(axis=0)
-    has_crossed = (np.minimum(first - last, -last) > _SLIGHT * travel) & (first > np.maximum(last / 2, -10 * sag))
+    has_crossed = (np.minimum(first - last, -last) > _SLIGHT * travel) & (first > np.maximum(last / 2, -2 * sag))
     rows = np.flatnonzero(has_crossed | (is_loose & (last < -sag)))
     for row in rows[np.argsort(last[rows])][:: 1 + len(rows) // 8]:
         cells = ids[pairs[:, row]] // SLOTS

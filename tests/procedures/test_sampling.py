@@ -50,8 +50,9 @@ def test_bounds_hold_every_value(formula):
         ('power = "1e7 W * exp(-((t - 73.123 s) / 1e-6 s)^2)"', 10 * math.pi**0.5),
         ('power = "1e4 W * (tanh((t - 9 s) / 1e-5 s) - tanh((t - 9.001 s) / 1e-5 s))"', 20),
         ('source = "1e11 W/m^3 * x / 5 mm * exp(-((t - 31.7 s) / 1 ms)^2)"', 10 * math.pi**0.5),
+        ('power = "5e4 W * (abs(t - 7.1 s) / (t - 7.1 s) - abs(t - 7.1001 s) / (t - 7.1001 s))"', 10),
     ],
-    ids=["triangle", "microsecond", "square", "uneven"],
+    ids=["triangle", "microsecond", "square", "uneven", "switched"],
 )
 def test_a_short_pulse_of_heat_is_all_taken_up(load, joules):
     step = f'type = "heat", duration = 100, loads.p = {{ on = "all", {load} }}'

@@ -71,6 +71,13 @@ KINDS = {
         'outputs.wear={ field = "wear_depth", on = "ymin", reduce = "mean", unit = "um" }',
         'outputs.damage={ field = "damage", reduce = "max" }',
     ],
+    "warned": [  # of a rotation, a stress and a time step, each of which is over before the end
+        f'steps=[{{ type = "transient", inertia = false, duration = 1, time_step = 0.1, {CLAMP}, '
+        'loads.tip = { on = "xmax", force.y = "6e3 * exp(-((t - 0.25) / 0.06)^2)" } }]',
+        'materials.steel={ regions = "body", elastic = { young = 2e5, poisson = 0.3 } }',
+        "materials.steel.fatigue={ amplitude = 20, cycles = 1e6, exponent = 7, ultimate_strength = 1000 }",
+        'outputs.plastic={ field = "von_mises", reduce = "max", over = "max" }',
+    ],
 }
 LONG = ["--set", f"steps=[{BEND}, {RELEASE}]", "--set", "steps.bend.increments=20", "--no-report", "--json"]
 
