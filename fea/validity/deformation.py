@@ -12,7 +12,7 @@ from ..dofs.field import DISPLACEMENT
 from ..errors import ConvergenceError, in_mm
 from ..linalg.solver import Solver
 from ..mesh.bodies import describe
-from ..model.procedures import Transient
+from ..model.procedures import Harmonic, Transient
 from ..model.step import Step
 from ..monitor import Monitor
 from ..outputs.frame import OutputFrame
@@ -23,12 +23,15 @@ from ..terms.discrete import DiscreteElement
 from ..terms.multi_point import MultiPointConstraint
 from .overlap import deepest_overlap
 from .second_order import SecondOrder
-from .slenderness import CLEAR, load_over_least_buckling_load
-from .small_strain import kinematics_of
+from .slenderness import CLEAR, SLIGHT, load_over_least_buckling_load
+from .small_strain import Kinematics, kinematics_of
 from .wording import large_strain_fix, length, step_name
 
 _ROTATION, _STRAIN, _STIFFENING = 0.2, 0.1, 0.1
 """Each of these puts an error of several per cent, or about a tenth, in a small-strain answer."""
+_RATIOS = {"transmissibility", "force_transmissibility", "dynamic_stiffness", "loss_angle"}
+_SMALL = 10_000
+"""Degrees of freedom."""
 
 
 class Deformation(Observer):
@@ -58,6 +61,8 @@ class Deformation(Observer):
         if is_judged and isinstance(step.procedure, Transient):
             size = float(np.abs(state[DISPLACEMENT]).max())
             self._peak = self._peak if self._peak and self._peak[0] >= size else (size, state.solution)
+        if frame.increment.vibration:
+            self._judge_amplitude(frame)
         if frame.increment.share < 1 - 1e-9:
             return
         if is_judged:
@@ -65,6 +70,22 @@ class Deformation(Observer):
                 self._judge(frame, replace(state, solution=self._peak[1]) if self._peak else state)
         if self._borrows_solver:
             self._analysis.keeps_solver, self._analysis.solver, self._borrows_solver = False, None, False
+
+    def _judge_amplitude(self, frame: OutputFrame) -> None:
+        """A ratio of two amplitudes holds whatever their size, so a step that gives only those is passed over."""
+        step, response = frame.increment.step, frame.oscillation.response
+        sources = {each.definition.source for each in self._problem.outputs_of(step).values()}
+        if not isinstance(step.procedure, Harmonic) or sources <= _RATIOS:
+            return
+        basis, own = frame.oscillation.moves.reshape(-1, response.basis.shape[1]), response.coordinates
+        row = int(((own @ (basis.T @ basis)) * own.conj()).sum(axis=1).real.argmax())
+        moves = frame.oscillation.moves @ own[row]
+        moves = (moves * np.exp(-0.5j * np.angle((moves**2).sum()))).real
+        if excess := _excess({each.material.name: kinematics_of(each, moves) for each in frame.split.model.solids}):
+            self._monitor.warn(
+                f"{step.key}: at {response.omegas[row] / 2 / np.pi:.5g} Hz {excess}. A harmonic step is one of small "
+                "strain; lower its amplitude, or use a transient step with large_strain = true."
+            )
 
     def _judge(self, frame: OutputFrame, state: State) -> None:
         step, model, moves = frame.increment.step, frame.split.model, state[DISPLACEMENT]
@@ -80,17 +101,8 @@ class Deformation(Observer):
         if model.is_large_strain:
             return
         found = {solid.material.name: kinematics_of(solid, moves) for solid in model.solids}
-        strained = max(found, key=lambda each: found[each].strain)
-        if (strain := found[strained].strain) > _STRAIN:
-            self._monitor.warn(
-                f'{name}: the strain passes {100 * strain:.0f}% in a tenth of "{strained}", and a small-strain '
-                f"analysis holds up to about {100 * _STRAIN:.0f}%. {fix}."
-            )
-        elif (rotation := max(each.rotation for each in found.values())) > _ROTATION:
-            self._monitor.warn(
-                f"{name}: the part turns by {rotation:.2g} rad, and a small-strain analysis holds up to about "
-                f"{_ROTATION:g}. {fix}."
-            )
+        if excess := _excess(found):
+            self._monitor.warn(f"{name}: {excess}. {fix}.")
         elif state is frame.structure.state or not (model.traits.has_history or model.traits.has_active_set):
             first, second = (
                 sum(getattr(each, key) for each in found.values()) for key in ("first_order", "second_order")
@@ -103,9 +115,9 @@ class Deformation(Observer):
         if state is not frame.structure.state:
             frame = OutputFrame(frame.split, replace(frame.increment, structure=replace(frame.structure, state=state)))
         ratio = load_over_least_buckling_load(frame.split, frame.nodal["stress"], frame.nodal["volume"][:, 0])
-        may_buckle = ratio > CLEAR or (
-            ratio > 1e-3 and bool(model.of_kind(DiscreteElement))
-        )  # a spring may be far softer
+        # The screen does not see a soft support. A spring may be one, and a small model is quickly asked.
+        is_cheap = not self._problem.is_incremental and model.dofs.size < _SMALL
+        may_buckle = ratio > (SLIGHT if is_cheap or model.of_kind(DiscreteElement) else CLEAR)
         may_stiffen &= not model.of_kind(MultiPointConstraint)  # an equation does not turn with its nodes
         if model.space.stretches or not (may_buckle or may_stiffen) or not (solver := self._solver(frame)):
             return
@@ -130,3 +142,13 @@ class Deformation(Observer):
         assert frame.structure.applied
         linear = LinearisedSystem(frame.split.model, frame.structure, frame.structure.applied.constraints)
         return None if linear.loose else Solver(linear.system, Monitor())
+
+
+def _excess(found: dict[str, Kinematics]) -> str:
+    """Words for a strain or a rotation that is not small, in these materials; or none."""
+    holds, name = "a small-strain analysis holds up to about", max(found, key=lambda each: found[each].strain)
+    if (strain := found[name].strain) > _STRAIN:
+        return f'the strain passes {strain:.0%} in a tenth of "{name}", and {holds} {_STRAIN:.0%}'
+    if (rotation := max(each.rotation for each in found.values())) > _ROTATION:
+        return f"the part turns by {rotation:.2g} rad, and {holds} {_ROTATION:g}"
+    return ""

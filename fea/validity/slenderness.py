@@ -9,8 +9,9 @@ from ..mesh.measure import area_vectors, jacobians
 from ..model.output_fields import as_matrices
 from ..outputs.frame import SplitMesh
 
-CLEAR = 0.7
-"""Below this share of the least buckling load, no closer estimate is needed."""
+CLEAR, SLIGHT = 0.7, 1e-3
+"""Below this share of the least buckling load no closer estimate is needed; and below this, even on a soft support."""
+_LEVELS = 5
 _CANTILEVER = 48 / np.pi**2
 """A wall of thickness t and height L, free at its top, buckles at a strain of (t / L)² over this."""
 
@@ -18,34 +19,50 @@ _CANTILEVER = 48 / np.pi**2
 def load_over_least_buckling_load(split: SplitMesh, stress: Floats, volumes: Floats) -> float:
     """The model is cut into boxes a few walls thick, in which a bending stress cancels and a membrane stress stays.
 
-    A box's wall is as thick as twice its volume over the outer area that faces one way, across the compression. Its
-    height lies between the model's length along the compression, and the whole size of what may hold it. A grid may
-    cut a sliver off a wall, so each node takes the least from several grids.
-
-    `stress` (nodes, 6) and `volumes` (nodes,) are on the split mesh.
+    Smaller boxes follow, for members far thinner than the rest. A grid may cut a sliver off a wall, so each node takes
+    the least from several. `stress` (nodes, 6) and `volumes` (nodes,) are on the split mesh.
     """
-    mesh, areas, dim = split.mesh, _outer_areas(split), split.mesh.dim
+    mesh, areas = split.mesh, _outer_areas(split)
     moduli = np.array([young_modulus(each.law) for each in split.model.materials.values()])[split.materials]
-    amounts = np.vstack([volumes, volumes / moduli, stress.T * volumes, areas.T])
-    size, spans = min(8 * volumes.sum() / areas[:, :3].sum(), mesh.extent / 4), np.ptp(in_3d(mesh.points), axis=0)
-    places, least = (mesh.points - mesh.points.min(axis=0)) / size, np.full(len(volumes), np.inf)
-    for shift in (0.01, 0.26, 0.51, 0.76):
-        boxes = np.unique((places + shift).astype(np.int64) @ 2 ** (21 * np.arange(dim)), return_inverse=True)[1]
-        sums = np.column_stack([np.bincount(boxes, each) for each in amounts])
-        volume, strains = sums[:, :1], sums[:, 2:8] * sums[:, 1:2] / sums[:, :1] ** 2
-        if dim == 2 and not split.model.space.is_ring:
-            strains[:, 2] = 0
-        principal, axes = np.linalg.eigh(as_matrices(strains))
-        across = np.eye(3) - np.einsum("bik,bjk->bkij", axes, axes)
-        facing = np.linalg.eigvalsh(across @ as_matrices(sums[:, 8:])[:, None] @ across)[..., -1]
-        heights = np.einsum("bik,i->bk", np.abs(axes), spans)
-        if split.model.space.is_ring:  # a hoop stress buckles a cone or a cap
-            heights = np.maximum(heights, mesh.extent * np.abs(axes[:, 2]))
-        ratios = -_CANTILEVER * principal * heights * mesh.extent * (facing / (2 * volume)) ** 2
-        least = np.minimum(least, ratios.max(axis=1)[boxes])
-        if least.max() < CLEAR:
+    amounts, outer = np.vstack([volumes, volumes / moduli, stress.T * volumes, areas.T]), areas[:, :3].sum(axis=1)
+    size, thickest = min(8 * volumes.sum() / outer.sum(), mesh.extent / 4), np.inf
+    places, found = mesh.points - mesh.points.min(axis=0), 0.0
+    for _ in range(_LEVELS):
+        least = np.full(len(volumes), np.inf)
+        for shift in (0.01, 0.26, 0.51, 0.76):
+            keys = (places / size + shift).astype(np.int64) @ 2 ** (21 * np.arange(mesh.dim))
+            boxes = np.unique(keys, return_inverse=True)[1]
+            is_open = 2 * np.bincount(boxes, volumes) / thickest <= np.bincount(boxes, outer)
+            is_open &= np.bincount(boxes, least > max(found, SLIGHT)) > 0
+            ratios = np.zeros(len(is_open))
+            if is_open.any():
+                sums = np.column_stack([np.bincount(boxes, each)[is_open] for each in amounts])
+                ratios[is_open] = _ratios(split, sums)
+            if (least := np.minimum(least, ratios[boxes])).max() <= found:
+                break
+        found, size = max(found, float(least.max())), size / 3
+        if found > CLEAR or not (2 * volumes < (thickest := size / 4) * outer).any():
             break
-    return float(least.max())
+    return found
+
+
+def _ratios(split: SplitMesh, sums: Floats) -> Floats:
+    """From each box's integrals of 1, of 1 / E, of the stress, and of n nᵀ over its outer faces.
+
+    Its wall is as thick as twice its volume over the area that faces one way, across the compression. The wall's height
+    lies between the model's length along the compression, and the whole size of what may hold it.
+    """
+    mesh, is_ring = split.mesh, split.model.space.is_ring
+    volume, strains = sums[:, :1], sums[:, 2:8] * sums[:, 1:2] / sums[:, :1] ** 2
+    if mesh.dim == 2 and not is_ring:
+        strains[:, 2] = 0
+    principal, axes = np.linalg.eigh(as_matrices(strains))
+    across = np.eye(3) - np.einsum("bik,bjk->bkij", axes, axes)
+    facing = np.linalg.eigvalsh(across @ as_matrices(sums[:, 8:])[:, None] @ across)[..., -1]
+    heights = np.einsum("bik,i->bk", np.abs(axes), in_3d(np.ptp(mesh.points, axis=0)))
+    if is_ring:  # a hoop stress buckles a cone or a cap
+        heights = np.maximum(heights, mesh.extent * np.abs(axes[:, 2]))
+    return np.asarray((-_CANTILEVER * principal * heights * mesh.extent * (facing / (2 * volume)) ** 2).max(axis=1))
 
 
 def _outer_areas(split: SplitMesh) -> Floats:

@@ -21,7 +21,9 @@ def here(tmp_path):
 def test_examples_run_unchanged(tmp_path, name):
     done = fea("run", shared(f"examples/{name}.toml"), "--json", "--no-report", cwd=tmp_path)
     result = json.loads(done.stdout)
-    assert (done.returncode, result["status"], result["warnings"]) == (0, "ok", [])
+    assert (done.returncode, result["status"]) == (0, "ok")
+    is_squeezed = name in ("bonded_block", "isolator")  # by 12% of its height, at small strain
+    assert ["large_strain = true" in each for each in result["warnings"]] == [True] * is_squeezed
     assert all(each["expect"]["met"] for each in result["outputs"].values())
 
 

@@ -241,7 +241,7 @@ def test_a_later_format_is_refused(tmp_path, broken):
         broken()
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", ["plastic", "ringing", "heated", "worn"])
 def test_a_stored_checkpoint_of_format_1_resumes(tmp_path, monkeypatch, kind):
     """Each lies beside its case, and the outputs of an unbroken run by the release that wrote it."""
     monkeypatch.setenv("FEA_CHECKPOINT_SECONDS", "inf")

@@ -10,7 +10,7 @@ from pytest import approx
 import inp
 from fea.monitor import Monitor
 from fea.validity.second_order import SecondOrder
-from support import ROOT
+from support import ROOT, output
 
 EULER = math.pi**2 * 2e5 * 4**3 / 12 / (4 * 200**2)
 """Of a clamped column 200 mm long and 4 mm thick, for each millimetre of its width."""
@@ -125,7 +125,23 @@ def test_a_deck_past_buckling():
 @pytest.mark.parametrize("load", ["force.x = -1e4", "force.z = 1500"])
 def test_a_stout_part_is_cleared_without_a_solve(load, monkeypatch):
     monkeypatch.delattr(SecondOrder, "buckling_factor")
-    assert not solved(*block((100, 20, 10), 5, pushed(load)))[1]
+    assert not solved(*block((100, 20, 10), 3, pushed(load)))[1]
+
+
+def test_a_thin_pin_on_a_block_buckles():
+    corners = [[0, 0], [200, 0], [200, 200], [100.5, 200], [100.5, 230], [100, 230], [100, 200], [0, 200]]
+    part = "space=plane_stress", "thickness=1", f'geometry={{ script = "sections.py", a.corners = {corners} }}'
+    stress = 2 * math.pi**2 * 2e5 * 0.5**2 / 12 / (4 * 30**2)
+    step = f'supports.a = {{ on = "a_1", fix = "all" }}, loads.p = {{ on = "a_5", traction.y = {-stress} }}'
+    mesh = 'mesh={ size = 5, local.pin = { on = ["a_4", "a_6"], size = 0.5 } }'
+    warnings = solved(*part, mesh, f"steps=[{{ {step} }}]", folder=ROOT / "cases")[1]
+    assert number_after("factor of about", warnings) == approx(0.5, rel=0.03)
+
+
+def test_a_harmonic_amplitude_that_is_not_small():
+    step = pushed("force.y = 1.65", 'type = "harmonic", frequencies = [0.1], ')
+    read = output("u", "displacement.y", on="xmax", reduce="mean")
+    assert "at 0.1 Hz the part turns by 0.49 rad" in solved(*block((100, 1), 5, step), read)[1]
 
 
 def layers(travel, *more):
