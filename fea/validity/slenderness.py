@@ -37,7 +37,7 @@ def load_over_least_buckling_load(split: SplitMesh, stress: Floats, volumes: Flo
             ratios = np.zeros(len(is_open))
             if is_open.any():
                 sums = np.column_stack([np.bincount(boxes, each)[is_open] for each in amounts])
-                ratios[is_open] = _ratios(split, sums)
+                ratios[is_open] = _ratios(split, sums.astype(float))
             if (least := np.minimum(least, ratios[boxes])).max() <= found:
                 break
         found, size = max(found, float(least.max())), size / 3

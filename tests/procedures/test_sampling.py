@@ -108,7 +108,7 @@ def test_a_deck_whose_increments_are_too_long():
 
 
 def swept(frequencies, loss, *more):
-    step = f'type = "harmonic", frequencies = {frequencies}, {ROD}, loads.f = {{ on = "xmax", force.x = 100 }}'
+    step = f'type = "harmonic", frequencies = {frequencies}, {ROD}, loads.f = {{ on = "xmax", force.x = 1 }}'
     read = output("peak", "displacement.x", over="max", **TIP), output("curve", "displacement.x", **TIP)
     return solved(*block((100, 10), 10, step), f"materials.steel.loss_factor={loss}", *read, *more)
 
@@ -118,12 +118,12 @@ def test_the_greatest_value_over_a_band_is_the_true_one(loss, more):
     """The end of a rod moves by F tan(k L) / (E A k), with a complex E."""
     hertz = HERTZ * np.linspace(1 - loss, 1 + loss, 20001)
     numbers = np.pi / 200 * hertz / HERTZ / np.sqrt(1 + 1j * loss)
-    exact = np.abs(100 * np.tan(100 * numbers) / (2e6 * (1 + 1j * loss) * numbers))
+    exact = np.abs(np.tan(100 * numbers) / (2e6 * (1 + 1j * loss) * numbers))
     stress = output("root", "stress.xx", at=[0, 5], over="max")
     outputs, warnings = swept("{ band = [100, 50000], count = 7 }", loss, stress, *more)
     assert outputs["peak"]["value"] == approx(exact.max(), rel=1e-4) and not warnings
     assert outputs["peak"]["frequency"]["value"] == approx(hertz[exact.argmax()], rel=1e-4)
-    assert outputs["root"]["value"] == approx(np.abs(10 / np.cos(100 * numbers)).max(), rel=5e-3)
+    assert outputs["root"]["value"] == approx(np.abs(0.1 / np.cos(100 * numbers)).max(), rel=5e-3)
     assert max(outputs["curve"]["value"]) == approx(exact.max(), rel=0.02)
     assert np.abs(np.array(outputs["curve"]["frequency"]["value"]) / (3 * HERTZ) - 1).min() < loss / 10 + 1e-4
 
