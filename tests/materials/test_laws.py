@@ -11,6 +11,7 @@ from scipy.spatial.transform import Rotation
 
 from fea.materials.ciarlet import ciarlet
 from fea.materials.hyperelastic import Hyperelastic
+from fea.materials.hyperfoam import hyperfoam
 from fea.materials.law import InadmissibleError, MaterialInput, state_size
 from fea.materials.linear_elastic import LinearElastic
 from fea.materials.log_strain import LogStrain
@@ -35,6 +36,8 @@ LARGE = {
     "ogden": Hyperelastic(Ogden((0.4, 0.003, 0.01), (1.3, 5.0, -2.0)), 20.0),
     "yeoh": Hyperelastic(Yeoh(0.5, -0.02, 0.004), 20.0),
     "ciarlet": ciarlet(1.6, 5.0),
+    "foam": hyperfoam((1.0, 0.2, -0.05), (8.0, -2.0, 2.0), (0.0, 0.1, -0.2)),
+    "dense foam": hyperfoam((1.0, 0.2), (2.0, -2.0), (0.46, 0.3)),
     "hencky": LogStrain(LinearElastic(1.0, 3.0)),
     "large plastic": at_large_strain(PLASTIC["voce"]),
 }
@@ -113,6 +116,18 @@ def uniaxial(law, strain, state=None):
 @pytest.mark.parametrize("stretch", [0.6, 2.5])
 def test_incompressible_tension(energy, force, stretch):
     assert uniaxial(Hyperelastic(energy, math.inf), stretch - 1).stress[0, 0, 0] == pytest.approx(force(stretch))
+
+
+@pytest.mark.parametrize("poisson", [0.0, -0.2, 0.2, 0.48])
+@pytest.mark.parametrize("stretch", [0.4, 1.5])
+def test_foam_in_uniaxial_stress(poisson, stretch):
+    """With one ν, the lateral stretch is λ^−ν and the nominal stress Σ (2 μ / α λ)(λ^α − λ^(−α ν))."""
+    terms = (0.8, 6.0), (0.1, -2.0)
+    law = hyperfoam(*zip(*terms, strict=True), (poisson, poisson))
+    force = sum(2 * mu / alpha / stretch * (stretch**alpha - stretch ** (-alpha * poisson)) for mu, alpha in terms)
+    stress = respond(law, np.diag([stretch, stretch**-poisson, stretch**-poisson]) - np.eye(3)).stress[0]
+    np.testing.assert_allclose(stress, np.diag([force, 0, 0]), atol=1e-12)
+    assert (law.shear_modulus, law.bulk_modulus) == pytest.approx((0.9, 0.6 * (1 + poisson) / (1 - 2 * poisson)))
 
 
 def test_ciarlets_energy():
