@@ -20,6 +20,7 @@ from .nastran_cards import BulkEntry, cards, included
 
 _KINDS = {
     "CTETRA": ("tetra", "tetra10"),
+    **dict.fromkeys(("CPYRAM", "CPYRA"), ("pyramid", "pyramid13")),
     "CPENTA": ("wedge", "wedge15"),
     "CHEXA": ("hexahedron", "hexahedron20"),
     **dict.fromkeys(("CTRIA3", "CTRIAR", "CPLSTN3", "CPLSTS3", "CTRAX3"), ("triangle",)),
@@ -35,7 +36,7 @@ _ORDERS = {
     "hexahedron20": [*range(12), 16, 17, 18, 19, 12, 13, 14, 15],
 }
 """Nastran lists the upright edges before the top ones."""
-_OTHER_CELLS = re.compile(r"CPYRAM?|C(HEX|TET|PEN|WEDGE|IHEX|TRIA|TRAP|QUAD|QDMEM|PLST).*")
+_OTHER_CELLS = re.compile(r"C(PYR|HEX|TET|PEN|WEDGE|IHEX|TRIA|TRAP|QUAD|QDMEM|PLST).*")
 _MOVES_NODES = re.compile(r"BEGIN.*|=.*|GRIDG|EGRID|GRIDB|INSTNCE|RELOC")
 _NAME_COMMENTS = (
     r'^\$HMNAME PROP\s+(?P<number>\d+)\s*"(?P<name>[^"]+)"',

@@ -89,7 +89,7 @@ def _kind(vtk_type: int, count: int) -> tuple[CellKind, list[int]]:
     for kind in KINDS.values():
         if len(kind.nodes) == count and (kind.vtk_type == vtk_type or kind.linear.name == _LAGRANGE.get(vtk_type)):
             return kind, list(range(count))
-    raise unknown_kind("pyramids" if vtk_type in (14, 27) else f"cells of VTK's type {vtk_type} with {count} nodes")
+    raise unknown_kind(f"cells of VTK's type {vtk_type} with {count} nodes")
 
 
 def _arrays(fields: Any) -> dict[str, Any]:

@@ -129,7 +129,7 @@ def _mixed(flat: Ints) -> list[TaggedCells]:
     while position < len(flat):
         number = numbers[position]
         if number not in _BY_NUMBER or (number <= 2 and numbers[position + 1] != number):
-            raise unknown_kind("pyramids" if number in (7, 39) else f"cells of XDMF's type {number}")
+            raise unknown_kind(f"cells of XDMF's type {number}")
         position += 1 + (number <= 2)
         found.setdefault(number, []).append((row, position))
         position, row = position + len(_BY_NUMBER[number].nodes), row + 1

@@ -46,10 +46,13 @@ def grid(kind: CellKind, divisions: int) -> Mesh:
         shapes = [path if np.linalg.det(path[1:]) > 0 else path[kind.linear.mirrored] for path in paths]
     if kind.is_wedge:
         shapes.append(kind.linear.nodes * [-1, -1, 1] + [1, 1, 0])
+    if kind.is_pyramid:  # one on each face of the cube, with its apex at the centre
+        cube = KINDS["hexahedron"]
+        shapes = [np.vstack([cube.nodes[list(face[::-1])], np.full(3, 0.5)]) for face in cube.shape.faces]
     origins = np.array(list(itertools.product(range(divisions), repeat=dim)))
-    halves = np.rint(2 * (origins[:, None, None] + kind.from_corners @ np.array(shapes))).astype(int)
-    points, nodes = np.unique(halves.reshape(-1, dim), axis=0, return_inverse=True)
-    return Mesh.of(points / (2 * divisions) + np.eye(dim)[0], [(kind, nodes.reshape(-1, len(kind.nodes)))])
+    quarters = np.rint(4 * (origins[:, None, None] + kind.from_corners @ np.array(shapes))).astype(int)
+    points, nodes = np.unique(quarters.reshape(-1, dim), axis=0, return_inverse=True)
+    return Mesh.of(points / (4 * divisions) + np.eye(dim)[0], [(kind, nodes.reshape(-1, len(kind.nodes)))])
 
 
 def warped(mesh: Mesh, amount: float = 0.04) -> Mesh:

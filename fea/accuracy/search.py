@@ -15,6 +15,7 @@ from ..arrays import Floats
 from ..errors import FeaError
 from ..geometry import budget
 from ..geometry.outline import Outline
+from ..mesh.subdivide import refuse_indivisible
 from ..model.problem import Problem
 from ..model.procedures import Harmonic
 from ..monitor import Monitor
@@ -61,6 +62,7 @@ class _OvertimeError(Exception):
 def search(source: Source, monitor: Monitor, solving: Solving, is_local: bool = True) -> Answer:
     """Unless `is_local`, every cell is halved each time: that is what the benchmarks compare with."""
     with source.first_mesh(monitor) as outline:
+        refuse_indivisible(outline.mesh)
         return _Search(source, monitor, solving, outline, is_local).run()
 
 

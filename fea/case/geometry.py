@@ -77,10 +77,12 @@ def read_source(table: object, folder: Path, context: Context) -> GeometrySource
             size = _unit(unit, context, "the script's lengths")
             arguments = {key: within(f"geometry.{key}", partial(converted, each, size)) for key, each in rest.items()}
             return GeometrySource(Geometry(partial(run_script, path, arguments), size, context.dim), arguments)
-        reader, bonded = reader_for(path), rest.pop("bonded", None)
+        reader, bonded, mesh = reader_for(path), rest.pop("bonded", None), rest.pop("mesh", None)
         for key in rest:
-            raise InputError(f"this key is not known. {suggest(key, ['file', 'unit', 'bonded'])}", f"geometry.{key}")
+            known = ["file", "unit", "bonded", *["mesh"] * reader.holds_several]
+            raise InputError(f"this key is not known. {suggest(key, known)}", f"geometry.{key}")
         options = {} if bonded is None else {"bonded": _bonded(bonded, reader, path)}
+        options |= {} if mesh is None else {"mesh": _mesh_name(mesh, reader, path)}
         size = PART_UNIT if reader.states_unit else _unit(unit, context, f"the coordinates in {path.name}")
         unused = (
             [f"{path.name} states its own unit, so geometry.unit is not used."] if reader.states_unit and unit else []
@@ -110,6 +112,17 @@ def _bonded(value: object, reader: Reader, path: Path) -> Bonded:
         if not all(isinstance(each, list) and all(isinstance(name, str) for name in each) for each in groups):
             raise InputError('expected true, false, or lists of the solids to bond, as in [["solid_1", "solid_2"]].')
         return [list(each) for each in groups]
+
+
+def _mesh_name(value: object, reader: Reader, path: Path) -> str:
+    with blame("geometry.mesh"):
+        if isinstance(value, dict):
+            raise InputError("sizes and cells go in the table [mesh], which is not part of [geometry]. Move them.")
+        if not reader.holds_several:
+            raise InputError(f"{path.name} is not a kind of file that holds several meshes. Take this key out.")
+        if not isinstance(value, str):
+            raise InputError("expected the name of one of the file's meshes, in quotes.")
+        return value
 
 
 def _unit(unit: object, context: Context, what: str) -> float:

@@ -98,6 +98,7 @@ def _geometry() -> Schema:
             "file": _TEXT,
             "unit": _TEXT,
             "bonded": {"type": ["boolean", "array"]},
+            "mesh": {"type": "string"},
         },
         "additionalProperties": True,
         "oneOf": [{"required": [key]} for key in ("part", "script", "file")],

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..mesh.build import Elements
-from ..mesh.cells import BY_GMSH_TYPE, CellKind, nearest
+from ..mesh.cells import BY_GMSH_TYPE, GMSH_PYRAMID14, KINDS, CellKind, nearest
 from .session import Entity
 
 
@@ -41,10 +41,12 @@ def extract(named: Mapping[str, Sequence[Entity]], unit: float) -> tuple[Floats,
 
 
 def _kind(gmsh_type: int) -> CellKind:
+    if gmsh_type == GMSH_PYRAMID14:
+        return KINDS["pyramid13"]
     if gmsh_type not in BY_GMSH_TYPE:
         raise InputError(
             f'the mesh has cells of the kind "{gmsh.model.mesh.getElementProperties(gmsh_type)[0]}". '
-            "Mesh it with linear or quadratic triangles, quadrilaterals, tetrahedra, wedges or hexahedra."
+            "Mesh it with linear or quadratic triangles, quadrilaterals, tetrahedra, pyramids, wedges or hexahedra."
         )
     return BY_GMSH_TYPE[gmsh_type]
 
@@ -55,4 +57,6 @@ def from_gmsh(kind: CellKind) -> Ints:
     if kind.dim == 0:
         return np.zeros(1, int)
     reference = gmsh.model.mesh.getElementProperties(kind.gmsh_type)[4].reshape(-1, kind.dim)
+    if kind.is_pyramid:  # gmsh's apex is over the middle of a base from −1 to 1
+        reference[:, :2] = (reference[:, :2] + 1 - reference[:, 2:]) / 2
     return nearest(np.where(reference.min(axis=0) < 0, (reference + 1) / 2, reference), kind.nodes)

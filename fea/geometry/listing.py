@@ -107,5 +107,5 @@ def by_tag(
 def unknown_kind(words: str) -> InputError:
     return InputError(
         f"it has {words}, which we do not solve. Mesh it with linear or quadratic triangles, quadrilaterals, "
-        "tetrahedra, wedges or hexahedra."
+        "tetrahedra, pyramids, wedges or hexahedra."
     )

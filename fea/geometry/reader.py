@@ -35,8 +35,10 @@ class Reader:
     """Whether `add` also takes `bonded`."""
     mentions: Callable[[Path], Iterable[str]] | None = None
     """Gives the names of the other files that a file draws on."""
+    holds_several: bool = False
+    """Whether a file may hold several meshes, so that `add` also takes the name of one, as `mesh`."""
 
-    def read(self, path: Path, **options: Bonded) -> object:
+    def read(self, path: Path, **options: Bonded | str) -> object:
         """As `add`, with the file's name at the head of any refusal."""
         try:
             if not (size := path.stat().st_size):

@@ -5,14 +5,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Mask
 from ..errors import InputError, in_mm
 from .cells import CellKind, sides
-from .mesh import SLOTS, Block, Mesh, Place
+from .mesh import SLOTS, Mesh, Place
+from .orientation import is_folded, is_inside_out
 from .quality import FLAT, quality
 
+_HABIT = 0.1
+"""Where over this share of a solid's cells have the odd sense, its mesher keeps to none. Fewer are taken for a slip."""
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class Elements:
     """Elements of one kind from one piece of geometry."""
 
@@ -27,19 +31,35 @@ class Elements:
 def build_mesh(points: Floats, elements: Sequence[Elements], dim: int) -> tuple[Mesh, Ints]:
     """The mesh of the `dim`-dimensional elements, and each cell's label. Lower elements only carry names.
 
-    A piece that is inside out as a whole is turned; unused nodes are dropped; a cell listed twice counts once.
+    Cells that are numbered the other way round are turned; unused nodes are dropped; a cell listed twice counts once.
+    Pyramids have no node in the middle of their base, so beside them no cell keeps one in a face.
     """
+    if any(each.kind.is_pyramid for each in elements):
+        elements = [_serendipity(each) for each in elements]
     solids = [each for each in elements if each.kind.dim == dim]
     if len({each.kind.order for each in solids}) > 1:
         raise InputError("the mesh mixes linear and quadratic cells, which do not join. Mesh it with one order.")
     if {"quad8", "quad9"} <= {side.name for each in solids for side, _ in sides(each.kind, dim - 1)}:
         raise InputError("the mesh mixes faces of 8 and 9 nodes, which do not join. Mesh it with one of those.")
     points = _in_plane(points, solids) if dim == 2 else points
+    senses = {each: is_inside_out(points, each.kind, each.nodes) for each in solids}
+    as_wholes = {each: np.full(len(own), own.mean() > 0.5) for each, own in senses.items()}
+    odd = sum(int((senses[each] != as_wholes[each]).sum()) for each in solids)
+    if odd > (0 if dim == 2 else max(1, _HABIT * sum(map(len, senses.values())))):
+        mesh, labels = _built(points, elements, senses)
+        if not is_folded(mesh):
+            return mesh, labels
+    return _built(points, elements, as_wholes)
+
+
+def _built(points: Floats, elements: Sequence[Elements], turned: Mapping[Elements, Mask]) -> tuple[Mesh, Ints]:
+    """`turned` has the elements that are cells, and says which of each to mirror."""
+    solids, dim = list(turned), points.shape[1]
     cells, labels, start = [], [], 0
     named: dict[str, list[Place]] = {}
     for kind in dict.fromkeys(each.kind for each in solids):
         group = [each for each in solids if each.kind is kind]
-        nodes = np.concatenate([_turned(points, each) for each in group])
+        nodes = np.concatenate([_mirrored(each, turned[each]) for each in group])
         kept, numbers = _distinct_in_space_order(points, nodes[:, : kind.corner_count])
         cells.append((kind, nodes[kept]))
         labels.append(np.concatenate([each.labels for each in group])[kept])
@@ -72,6 +92,11 @@ def refuse_inverted(mesh: Mesh, labels: Ints) -> None:
             )
 
 
+def _serendipity(elements: Elements) -> Elements:
+    kind = elements.kind.serendipity
+    return replace(elements, kind=kind, nodes=elements.nodes[:, : len(kind.nodes)])
+
+
 def _in_plane(points: Floats, solids: Sequence[Elements]) -> Floats:
     spans = np.ptp(points[np.concatenate([each.nodes.ravel() for each in solids])], axis=0)
     if spans[2:].sum() > 1e-6 * spans.max():
@@ -82,11 +107,9 @@ def _in_plane(points: Floats, solids: Sequence[Elements]) -> Floats:
     return points[:, :2]
 
 
-def _turned(points: Floats, elements: Elements) -> Ints:
-    kind = elements.kind
-    corners = Block(kind.linear, elements.nodes[:, : kind.corner_count], elements.labels)
-    inside_out = (quality(points, corners) < 0).mean() > 0.5
-    return elements.nodes[:, kind.mirrored] if inside_out else elements.nodes
+def _mirrored(elements: Elements, chosen: Mask) -> Ints:
+    nodes = elements.nodes
+    return np.where(chosen[:, None], nodes[:, elements.kind.mirrored], nodes) if chosen.any() else nodes
 
 
 def z_order_keys(centres: Floats) -> Ints:

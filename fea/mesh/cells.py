@@ -10,7 +10,7 @@ import skfem
 from skfem.quadrature import get_quadrature
 
 from ..arrays import Floats, Ints
-from . import wedge
+from . import pyramid, wedge
 
 Groups = tuple[tuple[int, ...], ...]
 
@@ -43,6 +43,11 @@ _WEDGE = Shape(
     (*_TRIANGLE.edges, (3, 4), (4, 5), (5, 3), (0, 3), (1, 4), (2, 5)),
     ((0, 2, 1), (3, 4, 5), (0, 1, 4, 3), (1, 2, 5, 4), (2, 0, 3, 5)),
 )
+_PYRAMID = Shape(
+    (*((*corner, 0) for corner in _QUAD.corners), (0, 0, 1)),
+    (*_QUAD.edges, (0, 4), (1, 4), (2, 4), (3, 4)),
+    ((0, 3, 2, 1), (0, 1, 4), (1, 2, 4), (2, 3, 4), (3, 0, 4)),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +56,7 @@ class CellKind:
     """As meshio spells it."""
     shape: Shape
     element: Any
-    """The scalar scikit-fem element; points and wedges have none."""
+    """The scalar scikit-fem element; points, wedges and pyramids have none."""
     gmsh_type: int
     vtk_type: int
     between: Groups = ()
@@ -78,6 +83,16 @@ class CellKind:
     @property
     def is_wedge(self) -> bool:
         return self.shape is _WEDGE
+
+    @property
+    def is_pyramid(self) -> bool:
+        return self.shape is _PYRAMID
+
+    @cached_property
+    def serendipity(self) -> "CellKind":
+        """The same without nodes in the middles of faces and of the cell, which come last."""
+        on_edges = tuple(group for group in self.between if len(group) == 2)
+        return next(kind for kind in KINDS.values() if (kind.shape, kind.between) == (self.shape, on_edges))
 
     @cached_property
     def linear(self) -> "CellKind":
@@ -109,6 +124,8 @@ class CellKind:
             return np.ones((len(reference), 1)), np.zeros((len(reference), 1, 0))
         if self.is_wedge:
             return wedge.basis(self.nodes, reference)
+        if self.is_pyramid:
+            return pyramid.basis(self.nodes, reference)
         pairs = [self.element.lbasis(reference.T.copy(), i) for i in nearest(self.element.doflocs, self.nodes)]
         values = np.stack([value for value, _ in pairs], axis=1)
         return values, np.ascontiguousarray(np.stack([slope.T for _, slope in pairs], axis=1), dtype=float)
@@ -119,9 +136,12 @@ class CellKind:
             return np.zeros((1, 0)), np.ones(1)
         if self.own_rule:
             return self.own_rule
-        points, weights = (
-            wedge.quadrature(degree, degree) if self.is_wedge else get_quadrature(self.element.refdom, degree)
-        )
+        if self.is_wedge:
+            points, weights = wedge.quadrature(degree, degree)
+        elif self.is_pyramid:
+            points, weights = pyramid.quadrature(degree)
+        else:
+            points, weights = get_quadrature(self.element.refdom, degree)
         return (points.T.copy(), weights) if weights.min() > 0 else self.quadrature(degree + 1)
 
     def outside_by(self, reference: Floats) -> Floats:
@@ -129,6 +149,8 @@ class CellKind:
         upper = reference.sum(axis=-1) if self.is_simplex else reference.max(axis=-1)
         if self.is_wedge:
             upper = np.maximum(upper, reference[..., :2].sum(axis=-1))
+        if self.is_pyramid:
+            upper = reference[..., :2].max(axis=-1) + reference[..., 2]
         return np.asarray(np.maximum(upper - 1, -reference.min(axis=-1)))
 
 
@@ -180,8 +202,12 @@ KINDS = {
         CellKind("wedge", _WEDGE, None, 6, 13),
         CellKind("wedge15", _WEDGE, None, 18, 26, _WEDGE.edges),
         CellKind("wedge18", _WEDGE, None, 13, 32, (*_WEDGE.edges, *_WEDGE.faces[2:])),
+        CellKind("pyramid", _PYRAMID, None, 7, 14),
+        CellKind("pyramid13", _PYRAMID, None, 19, 27, _PYRAMID.edges),
     )
 }
 
 
 BY_GMSH_TYPE = {kind.gmsh_type: kind for kind in KINDS.values()}
+GMSH_PYRAMID14 = 14
+"""It is read without its last node, in the middle of the base: no format of results has such a cell."""

@@ -18,7 +18,7 @@ WAYS = 3
 def ways_of(kind: CellKind) -> tuple[Ints, ...]:
     """The local edges that each way of halving a cell cuts: all those of a simplex, or those along one axis."""
     spans = np.abs(np.diff(kind.linear.nodes[np.array(kind.shape.edges)], axis=1)[:, 0])
-    if kind.is_simplex:
+    if kind.is_simplex or kind.is_pyramid:
         return (np.arange(len(spans)),)
     if kind.is_wedge:
         return np.flatnonzero(spans[:, 2] == 0), np.flatnonzero(spans[:, 2])

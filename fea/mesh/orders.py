@@ -12,6 +12,8 @@ from .mesh import Mesh, Place
 def quadratic(mesh: Mesh) -> Mesh:
     """New nodes lie on straight edges. A set of nodes gains those that lie between its own."""
     kinds = [_richest(block.kind) for block in mesh.blocks]
+    if any(kind.is_pyramid for kind in kinds):
+        kinds = [kind.serendipity for kind in kinds]
     cells = [
         np.pad(block.nodes, ((0, 0), (0, len(kind.between)))) for block, kind in zip(mesh.blocks, kinds, strict=True)
     ]

@@ -42,9 +42,9 @@ def _scaled_jacobian(points: Floats, block: Block, reference: Floats) -> Floats:
             values.append(_of_tetrahedra(np.ascontiguousarray(points.T[:, chunk.nodes.T])))
             continue
         tangents = jacobians(points, chunk, reference[:1] if kind.is_simplex and kind.order == 1 else reference)
-        if kind.is_simplex:
+        if kind.is_simplex or kind.is_pyramid:
             edges = np.diff(points[chunk.nodes[:, kind.shape.edges]], axis=2)
-            regular = np.sqrt((kind.dim + 1) / 2**kind.dim)
+            regular = np.sqrt((kind.dim + 1) / 2**kind.dim)  # a pyramid with equal edges has a tetrahedron's
             scale = regular * (edges**2).sum(axis=-1).mean(axis=1) ** (kind.dim / 2)
         else:
             scale = np.linalg.norm(tangents, axis=-2).prod(axis=-1)

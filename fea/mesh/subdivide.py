@@ -8,6 +8,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from ..arrays import Floats, Ints, Mask
+from ..errors import InputError
 from .cells import CellKind, sides
 from .edges import Edges, ways_of
 from .mesh import Block, Mesh, Place
@@ -121,8 +122,17 @@ class Subdivision:
         return Place(0, every)
 
 
+def refuse_indivisible(mesh: Mesh) -> None:
+    if count := sum(len(block) for block in mesh.blocks if block.kind.is_pyramid):
+        raise InputError(
+            f"the mesh has pyramids ({count:,} of its cells), which cannot be subdivided. Mesh the part without them, "
+            "or run without --accuracy and compare with a finer mesh of your own."
+        )
+
+
 def subdivide(edges: Edges, wanted: Mask) -> Subdivision:
     """Make the (cells, WAYS) halvings that are wanted, and any others that keep the cells joined."""
+    refuse_indivisible(edges.mesh)
     mesh, cut = edges.mesh, edges.to_cut(wanted)
     broods = [_brood(edges, block, numbers, cut) for block, numbers in zip(mesh.blocks, edges.numbers, strict=True)]
     # A node is known from every cell that shares it by its weights on the old corners, folded into 64 bits.

@@ -13,7 +13,8 @@ LAST_STATE = "result.vtu"
 _UNDONE = {"wedge": [0, 2, 1, 3, 5, 4]}
 """meshio mirrors linear wedges as it writes them, and VTK then finds their volume negative."""
 
-meshio._mesh.topological_dimension.setdefault("wedge15", 3)  # meshio knows this kind everywhere but in that table
+# meshio knows these kinds everywhere but in that table.
+meshio._mesh.topological_dimension.update(wedge15=3, pyramid13=3)
 
 
 def write_vtu(

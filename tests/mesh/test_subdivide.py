@@ -12,7 +12,7 @@ from fea.mesh.quality import quality
 from fea.mesh.selectors import Planes, select
 from fea.mesh.subdivide import subdivide
 
-SOLIDS = [kind for kind in KINDS.values() if kind.dim > 1]
+SOLIDS = [kind for kind in KINDS.values() if kind.dim > 1 and not kind.is_pyramid]
 
 
 def size(mesh, place):

@@ -123,7 +123,7 @@ def test_nastran_as_people_write_it(tmp_path):
         (BULK, "INCLUDE 'a.bdf'\n", "line 1 of base.bdf includes a.bdf, in a loop"),
         (BULK.replace("base", "other"), BASE, "line 6 of a.bdf includes nodes/other.bdf, which is not there"),
         (BULK.replace("CORD2C ", "CORD1C "), BASE, "defines the system 3"),
-        (BULK.replace("CHEXA ", "CPYRAM"), BASE, "CPYRAM cells"),
+        (BULK.replace("CHEXA ", "CIHEX1"), BASE, "CIHEX1 cells"),
         (BULK.replace("      17      18", "      17"), BASE, "line 14 of a.bdf: CHEXA has 7 nodes"),
         (BULK, BASE + BASE, "node 11 is defined twice"),
         (BULK, BASE.replace("1.0", "1.o"), "line 2 of base.bdf: GRID needs numbers"),
@@ -135,12 +135,45 @@ def test_nastran_that_cannot_be_followed(tmp_path, text, base, words):
         read(write_bulk(tmp_path, text, base))
 
 
-@pytest.mark.parametrize("ending", ["vtu", "xdmf", "med"])
-def test_pyramids_are_refused_and_never_left_out(tmp_path, ending):
-    cells = [("hexahedron", [range(8)]), ("pyramid", [range(4, 9)])]
-    meshio.write(tmp_path / f"a.{ending}", meshio.Mesh(np.vstack([CUBE, [0.5, 0.5, 2]]), cells))
-    with pytest.raises(InputError, match="pyramids"):
-        read(tmp_path / f"a.{ending}")
+@pytest.mark.parametrize("options", [{}, {"Binary": 1}], ids=["text", "binary"])
+def test_parametric_nodes_of_msh_2(tmp_path, options):
+    write_sector(tmp_path / "a.msh", "tetra10", MshFileVersion=2.2, SaveParametric=1, **options)
+    assert b"$ParametricNodes" in (tmp_path / "a.msh").read_bytes()
+    assert measure(read(tmp_path / "a.msh"), "ring") == approx(0.75 * math.pi, rel=1e-4)
+
+
+@pytest.mark.parametrize(("version", "is_binary"), [(4.1, 0), (4.1, 1), (2.2, 0)])
+@pytest.mark.parametrize("dim", [2, 3])
+def test_the_partitions_of_a_mesh_add_up_without_their_ghost_cells(tmp_path, dim, version, is_binary):
+    with session():
+        gmsh.model.occ.addBox(0, 0, 0, 1, 2, 3) if dim == 3 else gmsh.model.occ.addRectangle(0, 0, 0, 2, 3)
+        gmsh.model.occ.synchronize()
+        set_options({"Mesh.MeshSizeMax": 0.5, "Mesh.PartitionCreateGhostCells": 1})
+        set_options({"Mesh.MshFileVersion": version, "Mesh.Binary": is_binary})
+        gmsh.model.mesh.generate(dim)
+        gmsh.model.mesh.partition(3)
+        gmsh.write(str(tmp_path / "whole.msh"))
+        set_options({"Mesh.PartitionSplitMeshFiles": 1})
+        gmsh.write(str(tmp_path / "part.msh"))
+    space, monitor = "3d" if dim == 3 else "plane_strain", Monitor()
+    assert measure(read(tmp_path / "whole.msh", space, monitor=monitor)) == approx(6)
+    assert not monitor.warnings
+    assert sum(measure(read(tmp_path / f"part_{i}.msh", space, monitor=monitor)) for i in (1, 2, 3)) == approx(6)
+    assert version < 4 or "part_1.msh holds only 1 of the 3 partitions" in monitor.warnings[0]
+
+
+def test_one_mesh_of_a_med_file_is_chosen_by_name(tmp_path):
+    for name, size in (("a", 1), ("b", 2)):
+        meshio.write(tmp_path / f"{name}.med", meshio.Mesh(size * CUBE, [("hexahedron", [range(8)])]))
+    with h5py.File(tmp_path / "a.med", "r+") as file, h5py.File(tmp_path / "b.med") as other:
+        for group in ("ENS_MAA", "FAS"):
+            other.copy(f"{group}/mesh", file[group], "large")
+    volumes = [measure(read(tmp_path / "a.med", "3d", f"geometry.mesh={name}")) for name in ("mesh", "large")]
+    assert volumes == approx([1, 8])
+    with pytest.raises(InputError, match=r'2 meshes \(large, mesh\).*mesh = "large"'):
+        read(tmp_path / "a.med")
+    with pytest.raises(InputError, match=r'geometry.mesh: .*Did you mean "large"'):
+        read(tmp_path / "a.med", "3d", "geometry.mesh=larg")
 
 
 @pytest.mark.parametrize("name", ["a.msh", "b.msh", "a.med", "a.bdf", "a.vtu", "a.xdmf"])

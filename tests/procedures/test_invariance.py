@@ -42,6 +42,8 @@ def solve_turned(folder, kind, poisson, seed=None):
         )
         r, s, t = kind.nodes.T
         turned = np.column_stack([1 - r - s, r, t] if kind.is_wedge else [t, r, s])
+        if kind.is_pyramid:
+            turned = np.column_stack([1 - s - t, r, t])
         nodes = random.permutation(np.argsort(order)[nodes][:, kind.nodes_at(turned)])
     write_msh(folder / "cube.msh", Mesh.of(mesh.points[order] @ turn.T + shift, [(kind, nodes)]))
 

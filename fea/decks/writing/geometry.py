@@ -8,19 +8,21 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...arrays import Floats, Ints, in_3d
-from ...mesh.cells import KINDS, CellKind
+from ...errors import InputError
+from ...mesh.cells import CellKind
 from ...mesh.mesh import SLOTS, Mesh, Place
 from ...mesh.space import Space
 from ..reading.element_types import ElementType
 from .lines import MM, NUMBER, labels, table, wrapped
 
-_WITHOUT_MIDDLES = {"quad9": "quad8", "hexahedron27": "hexahedron20", "wedge18": "wedge15"}
 _FAMILIES = {"3d": "C3D", "plane_stress": "CPS", "axisymmetric": "CAX"}
 
 
 def with_deck_cells(mesh: Mesh) -> Mesh:
     """Decks have no nodes in the middles of faces and cells."""
-    kinds = [KINDS[_WITHOUT_MIDDLES.get(block.kind.name, block.kind.name)] for block in mesh.blocks]
+    if any(block.kind.is_pyramid for block in mesh.blocks):
+        raise InputError("the mesh has pyramids, which CalculiX lacks. Write it to a .msh or .vtu file instead.")
+    kinds = [block.kind.serendipity for block in mesh.blocks]
     cells = [block.nodes[:, : len(kind.nodes)] for block, kind in zip(mesh.blocks, kinds, strict=True)]
     is_used = np.zeros(len(mesh.points), bool)
     for nodes in cells:
