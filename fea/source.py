@@ -59,6 +59,10 @@ class Source:
         """The names of the files that its observers write."""
         return []
 
+    def growing_files(self) -> list[str]:
+        """Those of its files that are only added to, and that a checkpoint is to keep."""
+        return []
+
     def observers(self, folder: Path, monitor: Monitor) -> list[Observer]:
         return []
 

@@ -13,6 +13,7 @@ from ..monitor import Monitor
 from ..outputs.outcome import Observer
 from ..source import AccuracyTarget, Source, speaking_of
 from .printing.dat_file import DatFile
+from .printing.frd_file import FrdFile
 from .reading.deck import read_deck
 from .translation.problem import deck_problem
 from .translation.refining import refined_model, refuse_unrefinable
@@ -58,7 +59,10 @@ class DeckSource(Source):
         return {"title": deck.title or deck.name, "document": document, "has_units": False, "sn_curves": {}}
 
     def files(self) -> list[str]:
-        return [f"{self.deck.stem}.dat"]
+        return [f"{self.deck.stem}.dat", *self.growing_files()]
+
+    def growing_files(self) -> list[str]:
+        return [f"{self.deck.stem}.frd"]
 
     def observers(self, folder: Path, monitor: Monitor) -> list[Observer]:
-        return [DatFile(folder / self.files()[0], monitor)]
+        return [DatFile(folder / self.files()[0], monitor), FrdFile(folder / self.growing_files()[0], monitor)]

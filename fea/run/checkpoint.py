@@ -21,6 +21,7 @@ from ..results import archive
 from ..results.claim import companion
 from ..results.history import HistoryWriter
 from ..source import Source
+from . import growing_files
 from .loop import Position
 from .migration import migrated
 from .stored_forms import MESH, fixtures_of, forms_of, layout_of
@@ -67,13 +68,15 @@ class Checkpoint:
                 self._refuse_other(stored.head)
                 self.mesh = archive.Unpacker(stored, MESH, {}).unpack(stored.head["mesh"])
 
-    def begin(self, problem: Problem, writer: HistoryWriter) -> dict[str, Floats]:
-        """Puts back the frames of the run which is resumed, and gives the last."""
+    def begin(self, problem: Problem, writer: HistoryWriter, home: Path) -> dict[str, Floats]:
+        """Puts back the frames of the run which is resumed, and its growing files in `home`. Gives the last frame."""
         self._problem, self._writer, last = problem, writer, dict[str, Floats]()
         self._fingerprint = self._source.fingerprint()
+        self._growing = growing_files.GrowingFiles([home / each for each in self._source.growing_files()], self._folder)
         if self._is_resumed:
             with self._reading(_STATE) as stored:
                 head = stored.head
+                self._growing.restore(head.get("growing", {}))
                 if head["fea_checkpoint_format"] == 1:
                     self.resumed = migrated(stored, problem)
                 elif head["layout"] != layout_of(problem):
@@ -97,11 +100,12 @@ class Checkpoint:
         with self._monitor.phase("checkpoint"):
             self._folder.mkdir(exist_ok=True)
             self._write_frames()
+            self._growing.save()
             start = time.monotonic()
             self._write_state(position, state())
             now = time.monotonic()
             self._due = now + (max(_SECONDS, (now - start) / _SHARE) if self._interval is None else self._interval)
-            self._delete(keep={_STATE, *self._files})
+            self._delete(keep={_STATE, *self._files, *self._growing.copies})
 
     def discard(self) -> None:
         with suppress(OSError):
@@ -131,6 +135,7 @@ class Checkpoint:
             "reached": {"step": self._problem.steps[begun - 1].name, "done": position.done or 1.0},
             "layout": layout_of(self._problem),
             "frames": self._files,
+            "growing": self._growing.record,
             "warnings": self._monitor.warnings,
             "mesh": mesh,
             "state": packer.pack(state),
@@ -167,6 +172,6 @@ class Checkpoint:
             raise InputError(message, file=str(self._folder / name)) from None
 
     def _delete(self, keep: set[str]) -> None:
-        for pattern in ("state.partial", "frames-*.partial", "frames-*.zip"):
+        for pattern in ("state.partial", "frames-*.partial", "frames-*.zip", growing_files.PATTERN):
             for path in (each for each in self._folder.glob(pattern) if each.name not in keep):
                 path.unlink()

@@ -119,7 +119,7 @@ def _solve_into(
         if estimator or problem.judges_mesh:
             loop.observers.append(estimator or Coarseness(problem, monitor))
         if checkpoint:
-            store.last = checkpoint.begin(problem, writer)
+            store.last = checkpoint.begin(problem, writer, home)
         outcome = loop.run(checkpoint)
         model = problem.steps[-1].model
         writer.add_record(

@@ -55,7 +55,7 @@ def print_tables(file: TextIO, printed: PrintedState) -> None:
             _at_nodes(structure, nodes, request) if request.is_nodal else _at_points(structure, points, request)
         )
         if variable in _TOTALS:
-            values = values / _sectors(structure)
+            values = values / sectors(structure)
         totals = card.word("TOTALS", "NO") if variable in _TOTALS else "NO"
         ending = f"for set {request.name} and time {fortran(printed.time)}\n\n"
         if totals != "ONLY":
@@ -75,10 +75,10 @@ def _turned_back(structure: DeckModel, nodes: NodeValues, request: Request, valu
     """A total of forces is along the global axes."""
     if request.variable != "RF" or not len(structure.axes[0]):
         return values
-    return nodes.of("RF", True)[request.rows] / _sectors(structure)
+    return nodes.of("RF", True)[request.rows] / sectors(structure)
 
 
-def _sectors(structure: DeckModel) -> int:
+def sectors(structure: DeckModel) -> int:
     """CalculiX gives the totals of an axisymmetric model for a sector of two degrees."""
     return 180 if structure.space.is_ring and not structure.deck.is_abaqus else 1
 
