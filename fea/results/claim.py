@@ -39,26 +39,41 @@ def claimed(folder: Path) -> Iterator[None]:
                 each.rmdir()
 
 
-def _locked(path: Path, folder: Path) -> int | None:
-    """None if the last holder has just deleted the file."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+def lock(descriptor: int) -> bool:
+    """Take the file's lock. False if this file system has no locks; raises BlockingIOError if another has it."""
     try:
         if sys.platform == "win32":
             import msvcrt
 
+            os.lseek(descriptor, 0, os.SEEK_SET)
             msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
         else:
             import fcntl
 
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except OSError as error:
-        if error.errno in (errno.EAGAIN, errno.EACCES):  # otherwise this file system has no locks
-            os.close(descriptor)
-            raise InputError(
-                "another fea is writing to this folder. Wait for it to end, or give --out another folder.",
-                file=str(folder),
-            ) from None
+        if error.errno in (errno.EAGAIN, errno.EACCES):
+            raise BlockingIOError from None
+        return False
+    return True
+
+
+def _locked(path: Path, folder: Path) -> int | None:
+    """None if the last holder has just deleted the file, or a neighbour the empty folder that it had made."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+    except FileNotFoundError:
+        if path.parent.exists():
+            raise
+        return None
+    try:
+        lock(descriptor)
+    except BlockingIOError:
+        os.close(descriptor)
+        raise InputError(
+            "another fea is writing to this folder. Wait for it to end, or give --out another folder.", file=str(folder)
+        ) from None
     with suppress(FileNotFoundError):
         if os.path.samestat(os.fstat(descriptor), path.stat()):
             return descriptor

@@ -8,22 +8,19 @@ moved in; whoever opens the folder next finishes a move that was cut short.
 import ctypes
 import json
 import os
-import shutil
 import sys
-import tempfile
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-import psutil
-
 from ..errors import InputError
+from .staging import PREFIX, staging_in
 
 FORMAT = 1
 MANIFEST = "manifest.json"
 REPORT = "report.html"
 _COMPLETE = ".fea-complete"
-_STAGING = ".fea-partial-"
 
 
 def own_files(folder: Path) -> set[str]:
@@ -63,20 +60,13 @@ def replacing(folder: Path) -> Iterator[Path]:
     folder = folder.resolve()
     folder.parent.mkdir(parents=True, exist_ok=True)
     is_beside = not folder.exists() or (os.access(folder.parent, os.W_OK) and not os.path.ismount(folder))
-    home = folder.parent if is_beside else folder
-    _sweep(home)
-    holder = Path(tempfile.mkdtemp(prefix=f"{_STAGING}{os.getpid()}-", dir=home))
-    try:
-        staging = holder / "result"  # made apart from the holder, whose permissions are private
-        staging.mkdir()
+    with staging_in(folder.parent if is_beside else folder, folder) as staging:
         yield staging
         _commit(staging, folder)
-    finally:
-        shutil.rmtree(holder, ignore_errors=True)
 
 
 def write_atomically(path: Path, content: bytes) -> None:
-    partial = path.with_name(f"{_STAGING}{os.getpid()}-{path.name}")
+    partial = path.with_name(f"{PREFIX}file{uuid.uuid4().hex[:16]}")
     try:
         partial.write_bytes(content)
         _flush(partial)
@@ -139,14 +129,6 @@ def _finish_move(folder: Path) -> None:
         for path in sorted(source.iterdir(), key=lambda path: path.name == MANIFEST):
             path.replace(folder / path.name)
     source.rmdir()
-
-
-def _sweep(home: Path) -> None:
-    """Delete what killed runs left behind."""
-    for path in home.glob(f"{_STAGING}*"):
-        process = path.name.removeprefix(_STAGING).partition("-")[0]
-        if process.isdigit() and not psutil.pid_exists(int(process)):
-            shutil.rmtree(path, ignore_errors=True)
 
 
 def _flush(path: Path) -> None:

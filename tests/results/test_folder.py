@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -88,3 +89,41 @@ def test_names_stay_text_and_inside_the_folder(tmp_path):
     assert file_names(["../up", "Up", "=1+1"]) == ["up.csv", "Up_2.csv", "1_1.csv"]
     write_columns(tmp_path / "a.csv", [("=1+1", "", [-1.5])])
     assert (tmp_path / "a.csv").read_text().split() == ["'=1+1", "-1.5"]
+
+
+def left_behind(path):
+    """By a run that was killed as it wrote."""
+    code = "import os, sys, pathlib; from fea.results.folder import replacing\n"
+    code += "with replacing(pathlib.Path(sys.argv[1])): os._exit(9)"
+    subprocess.run([sys.executable, "-c", code, path], check=False)
+    (holder,) = path.parent.glob(".fea-partial-*")
+    return holder
+
+
+def test_a_living_run_keeps_its_files_whatever_its_process_number(tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "getpid", lambda: 4_000_000)  # as seen from another container
+        writing = folder.replacing(tmp_path / "first")
+        (writing.__enter__() / "a.txt").write_text("first")
+    write(tmp_path / "second", ["a.txt"], "second")
+    writing.__exit__(None, None, None)
+    assert content(tmp_path / "first") == {"a.txt": "first"}
+
+
+def test_what_a_killed_neighbour_left_is_deleted(tmp_path):
+    left_behind(tmp_path / "first")
+    write(tmp_path / "second", ["a.txt"], "second")
+    assert [each.name for each in tmp_path.iterdir()] == ["second"]
+
+
+def test_a_free_lock_says_nothing_of_a_run_on_another_node(tmp_path):
+    holder = left_behind(tmp_path / "first")
+    (holder / "owner").write_text("another kernel")
+    write(tmp_path / "first", ["a.txt"], "again")
+    assert holder.exists()
+    for path in holder.rglob("*"):
+        os.utime(path, (0, 0))
+    write(tmp_path / "second", ["a.txt"], "second")
+    assert holder.exists()
+    write(tmp_path / "first", ["a.txt"], "long after")
+    assert not holder.exists()
