@@ -115,6 +115,17 @@ def split(text: str) -> tuple[float, str] | None:
     return (float(match[1] + match[2]), match[3]) if match else None
 
 
+def _is_arithmetic(text: str) -> bool:
+    """Whether it has an operator between numbers, or a function, other than in its unit. "10-20" may be a range."""
+    form = re.sub(rf"(?<![^\W\d]){NUMBER_PATTERN}", "#", ungrouped(tidy(text)))
+    form = re.sub(
+        r"(?<=[^\W\d]) ?\^ ?\(?-?#\)?|(?<=[^\W\d]\))\^-?#|(?<=^#) #(?= ?/ ?\(?[^\W\d])", "", form.lstrip("+- ")
+    )
+    if "," in form.partition("(")[0] or re.fullmatch(r"#[-+]#[^#]*", form):
+        return False
+    return bool(re.search(r"#.*[-+*/^].*#|\w\(.*#|\(.*#.*\)|(?<![^\W\d])pi\b", form))
+
+
 def _radians_in(unit: Any) -> bool:
     return "radian" in str(registry().get_root_units(unit)[1])
 
@@ -140,6 +151,8 @@ class UnitSystem:
                 for wanted in ([kinds.LENGTH], [kinds.FORCE, kinds.MASS], [kinds.TIME])
             )
             scales = [name.strip() for name in names if measures(parse_unit(name), kinds.TEMPERATURE)]
+            if weight in ("ton", "tons", "mt") and re.fullmatch(r".*meter|micron", str(parse_unit(length))):
+                weight = "tonne"  # beside metric lengths, nobody means the short ton
             if len(names) == 3 + len(scales) <= 4:
                 return cls(length, weight, time, *scales)
         raise InputError(f'"{text}" is not a unit system. Name a length, a force or mass, and a time: "mm-N-s".')
@@ -169,7 +182,11 @@ class UnitSystem:
 def to_si(value: object, kind: Kind, system: UnitSystem | None = None) -> float:
     """A quantity of the given kind, in SI. A bare number needs a unit system unless the kind has no unit."""
     parts: tuple[float, str] | None = None
-    if isinstance(value, str):
+    if isinstance(value, str) and _is_arithmetic(value):
+        from .arithmetic import worked_out  # it builds on this module
+
+        parts = worked_out(value, kind)
+    elif isinstance(value, str):
         parts = split(value)
     elif isinstance(value, int | float) and not isinstance(value, bool):
         parts = (float(value) if abs(value) < 1e300 else math.inf, "")

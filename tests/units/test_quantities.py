@@ -5,9 +5,11 @@ import numpy as np
 import pytest
 
 from fea.errors import InputError
+from fea.monitor import Monitor
 from fea.units import kinds
 from fea.units.expressions import to_profile
 from fea.units.quantities import UnitSystem, registry, to_si
+from support import BAR, planned
 
 
 @pytest.mark.parametrize(
@@ -119,3 +121,64 @@ def test_units_work_with_a_cache_that_is_new_old_cut_off_or_no_folder(tmp_path, 
     found.append(psi())
     monkeypatch.setenv("XDG_CACHE_HOME", str(files[0]))
     assert [*found, psi()] == pytest.approx([6894.757293] * 4)
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "wanted"),
+    [
+        ("-5 MPa * 40^2/(50^2-40^2)", kinds.PRESSURE, -5e6 * 16 / 9),
+        ("10 kN / (20 mm * 5 mm)", kinds.PRESSURE, 1e8),
+        ("100 N / 5 mm^2", kinds.PRESSURE, 2e7),
+        ("2*3 N/mm^2", kinds.PRESSURE, 6e6),
+        ("(50 - 40) mm", kinds.LENGTH, 0.01),
+        ("1 m - 2 cm", kinds.LENGTH, 0.98),
+        ("sqrt(2) * 1 mm", kinds.LENGTH, 2**0.5 * 1e-3),
+        ("pi * 2 mm", kinds.LENGTH, 2e-3 * math.pi),
+        ("1/3", kinds.NUMBER, 1 / 3),
+        ("360 deg / 8", kinds.ANGLE, math.pi / 4),
+        ("3000 rpm / 2", kinds.SPIN, 50 * math.pi),
+        ("1.5 * 2 g", kinds.ACCELERATION, 3 * 9.80665),
+        ("20 degC + 5 K", kinds.TEMPERATURE, 298.15),
+        ("-40 degC + 15 degC", kinds.TEMPERATURE, 248.15),
+        ("2 * 50 degF", kinds.TEMPERATURE_DIFFERENCE, 500 / 9),
+        ("2 * 6e-6 1/K", kinds.EXPANSION, 1.2e-5),
+        ("210 GPa * 1e-5 1/K * 100 degC", kinds.PRESSURE, 210e6),
+    ],
+)
+def test_a_constant_may_be_a_sum(text, kind, wanted):
+    assert to_si(text, kind) == pytest.approx(wanted)
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "words"),
+    [
+        ("2 * 5 mm", kinds.PRESSURE, "is a length"),
+        ("5 mm + 2", kinds.LENGTH, "do not agree"),
+        ("2 * 45", kinds.ANGLE, "has no unit"),
+        ("1 mm / 0", kinds.LENGTH, "finite"),
+        ("10-20", kinds.NUMBER, "not a unit"),
+        ("2 mm * 3 * width", kinds.LENGTH, "width"),
+        ("300 K + 20 degC", kinds.TEMPERATURE, "no one scale"),
+    ],
+)
+def test_a_sum_that_gives_no_such_quantity(text, kind, words):
+    with pytest.raises(InputError, match=words):
+        to_si(text, kind)
+
+
+def test_a_sum_of_bare_numbers_is_in_the_unit_system():
+    assert to_si("3 * (2 + 1)", kinds.LENGTH, UnitSystem.parse("mm-N-s")) == pytest.approx(9e-3)
+
+
+def test_a_ton_is_metric_in_a_metric_system_and_draws_a_warning_elsewhere():
+    assert to_si(7.85e-9, kinds.DENSITY, UnitSystem.parse("mm-ton-s")) == pytest.approx(7850)
+    for setting, start in (
+        ("units=mm-ton-s", None),
+        ("materials.steel.density=7.85 tonne/m^3", None),
+        ("title=5 ton press", None),
+        ("units=in-ton-s", 'units: "ton" is read as the US short ton'),
+        ("materials.steel.density=7.85 ton/m^3", 'materials.steel.density: "ton" is read as the US short ton'),
+        ("steps.pull.loads.end.force.x=2 ton_force", 'steps[0].loads.end.force.x: "ton_force" is read as'),
+    ):
+        planned(BAR, setting, monitor=(monitor := Monitor()))
+        assert [each[: len(start or "")] for each in monitor.warnings] == [start] * bool(start)

@@ -12,6 +12,7 @@ from ...mesh.mesh import Mesh
 from ...model.problem import Problem
 from ...model.step import Step
 from ...monitor import Monitor
+from ...units.ambiguous import doubts
 from ..lumps import SpringTable
 from ..materials import MaterialTable
 from ..schema import Case
@@ -45,6 +46,8 @@ def problem_of(case: Case, monitor: Monitor, mesh: Mesh | None = None) -> Proble
             )
             has_heat = case.is_thermal or any(each.follows_temperature for each in case.tables.materials.values())
             thermal = thermal_model_of(case, model, monitor) if has_heat else None
+            for warning in doubts(case.document):
+                monitor.warn(warning)
             _warn_of_assumed_thickness(case, monitor)
             _warn_of_idle_forces(case, monitor)
             _warn_of_idle_losses(case, monitor)
