@@ -1,6 +1,7 @@
 """What the tables of a case must agree on."""
 
 from functools import partial
+from itertools import dropwhile
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -54,7 +55,7 @@ def check_across_tables(case: "Case") -> None:
 
 def check_heat(case: "Case") -> None:
     tables = case.tables
-    is_expanding = case.is_mechanical and case.is_thermal
+    is_expanding = any(step.is_mechanical for step in dropwhile(lambda step: not step.is_thermal, case.steps))
     for name, table in tables.materials.items():
         if case.is_mechanical and not table.has_law:
             raise InputError(

@@ -6,12 +6,14 @@ import pytest
 from fea.assembly.rates import TimeHistory
 from fea.assembly.state import State
 from fea.assembly.term import assemble
+from fea.errors import InputError
 from fea.materials.heated import Heated, Softening
 from fea.materials.law import MaterialInput, state_size
 from fea.materials.von_mises import Hardening, VonMises
 from fea.solvers.backward_euler import backward_euler
 from fea.units.curves import Curve
 from slab import SLAB, THERMAL
+from support import BAR as PULLED_BAR
 from support import output, planned, values
 
 BAR = """
@@ -112,3 +114,15 @@ def test_tangent_of_a_heated_law(temperature):
 
     differences = (respond(gradient + steps).stress - respond(gradient - steps).stress).reshape(9, 9).T / 2e-6
     np.testing.assert_allclose(respond(gradient[None]).tangent[0], differences, atol=1e-6 * np.abs(differences).max())
+
+
+def test_heat_after_the_last_mechanical_step_needs_no_expansion():
+    warm = '[[steps]]\ntype = "heat"\nsupports.hot = { on = "xmin", temperature = "350 K" }\n'
+    text, settings = PULLED_BAR + warm, ["outputs.stretch.step=pull"]
+    settings += [
+        "materials.steel.thermal.conductivity=50 W/(m*K)",
+        output("warm", "temperature", reduce="min", unit="K"),
+    ]
+    assert values(text, *settings) == pytest.approx({"stretch": 0.05, "warm": 350})
+    with pytest.raises(InputError, match=r"thermal\.expansion"):
+        values(PULLED_BAR + warm + "[[steps]]", *settings)
