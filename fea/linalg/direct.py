@@ -27,6 +27,8 @@ class SuperLU:
         try:
             self.solve = splu(sparse.csc_array(matrix), **({} if careful else quick)).solve
         except RuntimeError as error:
+            if "alloc" in str(error).lower():  # SciPy gives some of SuperLU's failures to allocate no type of their own
+                raise MemoryError(str(error)) from None
             raise np.linalg.LinAlgError(str(error)) from None
 
 

@@ -13,6 +13,9 @@ from scipy import sparse
 from ..arrays import Floats, Sparse
 from .system import Definiteness
 
+_TOO_LARGE = (-2, -8, -9)
+"""PARDISO's errors for too little memory, for factors past its 32-bit integers, and for too little out of core."""
+
 
 @cache
 def _library() -> Any:
@@ -69,4 +72,6 @@ class Pardiso:
         try:
             return np.asarray(self._solver._call_pardiso(matrix, rhs))
         except _library().pardiso_wrapper.PyPardisoError as error:
+            if error.value in _TOO_LARGE:
+                raise MemoryError(f"PARDISO has not enough memory for {matrix.shape[0]:,} unknowns") from None
             raise np.linalg.LinAlgError(str(error)) from None
