@@ -2,28 +2,37 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from itertools import islice
 
 import gmsh
 import numpy as np
 
+from fea.arrays import Floats
 from fea.errors import InputError
 from fea.geometry.reader import Bonded, Imported, alone
 from fea.geometry.session import NOUNS, Entity, boundary, failing_as, tags
 
-from .bonding import bond, groups_of, overlap
+from .bonding import bond, groups_of, overlap, tolerance_of
+from .near_misses import REACH, near_misses
 from .sewing import box_of, sew_solids
 
 Labels = Mapping[Entity, Sequence[str]]
 _NUMBERED = re.compile(r"(solid|face|edge)(_\d+){1,2}")
+_MOST_GAPS = 5
 
 
 def add_shapes(
-    content: bytes, suffix: str, bonded: Bonded, least_solids: int = 0, labelled: Callable[[], Labels] = dict
+    content: bytes,
+    suffix: str,
+    bonded: Bonded,
+    least_solids: int = 0,
+    labelled: Callable[[], Labels] = dict,
+    stated: float = 0.0,
 ) -> Imported:
     """Names: `solid_1`; `face_1` in a model that is bonded throughout; and in an assembly, `face_2_1` for the first
     face of the second solid, whatever is bonded. A flat file has faces and edges in their place.
 
-    `labelled` gives more names, once the shapes are in the model.
+    `labelled` gives more names, once the shapes are in the model. `stated` is the file's own tolerance, in mm.
     """
     occ, warnings = gmsh.model.occ, []
     with alone(content, suffix) as copy, failing_as("it is damaged ({}). Export it again."):
@@ -51,8 +60,13 @@ def add_shapes(
             is_free = not _NUMBERED.fullmatch(label) and names.get(label, [entity])[0][0] == entity[0]
             if label and is_free and not label.startswith(("Open CASCADE", "COMPOUND")):
                 names.setdefault(label, []).append(entity)
-    groups = groups_of(bonded, bodies, names)
-    pieces = bond(groups)
+    groups, numbers = groups_of(bonded, bodies, names), {body: number for number, body in enumerate(bodies, 1)}
+    joined = [group for group in groups if len(group) > 1]
+    tolerance = tolerance_of(bodies, stated) if joined else 0.0
+    pieces = bond(joined, tolerance)
+    for group in joined:
+        own_pieces = {f"{NOUNS[dim]}_{numbers[body]}": pieces[body] for body in group}
+        warnings += _gaps(own_pieces, tolerance, "" if suffix == ".brep" else " mm")
     if pair := overlap(bodies, pieces):
         warnings.append(
             f"{pair} overlap, and are bonded with the overlap counted once. "
@@ -64,6 +78,21 @@ def add_shapes(
     for tag in tags(dim - 1) if len(groups) == 1 else ():
         gmsh.model.addPhysicalGroup(dim - 1, [tag], name=f"{NOUNS[dim - 1]}_{tag}")
     return Imported(tuple(warnings))
+
+
+def _gaps(bodies: Mapping[str, list[Entity]], tolerance: float, unit: str) -> list[str]:
+    size = float(np.linalg.norm(np.ptp(box_of([each for pieces in bodies.values() for each in pieces]), axis=0)))
+    found = list(islice(near_misses(bodies, tolerance, REACH * size), _MOST_GAPS + 1))
+    return [
+        f"{first} and {second} are {width:.3g}{unit} apart near {_point(at)}{unit}, so they "
+        "are not bonded there. Close the gap in the CAD model, or join them with [ties]. If it is meant, list only "
+        "the solids to bond in geometry.bonded."
+        for first, second, width, at in found[:_MOST_GAPS]
+    ] + ["More solids nearly touch, and are not bonded."] * (len(found) > _MOST_GAPS)
+
+
+def _point(coordinates: Floats) -> str:
+    return "(" + ", ".join(f"{round(each, 9) + 0.0:.6g}" for each in coordinates) + ")"
 
 
 def _import_in_mm(file: str) -> None:

@@ -11,6 +11,8 @@ from fea.geometry.reader import Bonded, Imported, Reader, plain_text
 from .cad import add_shapes
 
 _SOLID = b"186"
+_UNITS = {1: 25.4, 2: 1.0, 4: 304.8, 6: 1000.0, 8: 0.0254, 9: 1e-3, 10: 10.0, 11: 2.54e-5}
+"""In mm, by the 14th global parameter."""
 _WORD_IN_SHAPE = re.compile(rb" *(?:1\d\d|5[01]\d) *,[-+\d.,DEde ]*+[A-GI-Za-z]")
 
 
@@ -30,7 +32,21 @@ def add(path: Path, bonded: Bonded = True) -> Imported:
             )
     _refuse_words(lines)
     solids = sum(line[:8].strip() == _SOLID for line in lines if line[72:73] == b"D") // 2
-    return add_shapes(b"\n".join([*lines, b""]), ".iges", bonded, solids)
+    return add_shapes(b"\n".join([*lines, b""]), ".iges", bonded, solids, stated=_resolution(lines))
+
+
+def _resolution(lines: list[bytes]) -> float:
+    """The least distance that the file means to tell apart, in mm: its 19th global parameter. Zero if it has none."""
+    text, fields = b"".join(line[:72] for line in lines if line[72:73] == b"G"), list[bytes]()
+    while text and len(fields) < 19:
+        if counted := re.match(rb" *(\d{1,4})H", text):  # such a string may hold commas
+            text = text[counted.end() + int(counted[1]) :]
+        field, _, text = text.partition(b",")
+        fields.append(field)
+    try:
+        return float(fields[18].upper().replace(b"D", b"E")) * _UNITS[int(fields[13])]
+    except (IndexError, KeyError, ValueError):
+        return 0.0
 
 
 def _refuse_words(lines: list[bytes]) -> None:

@@ -17,6 +17,8 @@ _VALUE = r'[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?|#\d++|\.\w++\.|"\w*+"|[
 _RECORD = re.compile(rf"(?:(?:!?[A-Za-z_]\w*+)?\(|(?:{_VALUE})(?=[,)])|\)|,(?!,))++(?<=\))")
 _PAPERWORK = re.compile(r"(?:PERSON|ORGANIZ|APPROVAL|APPLICATION|DATE|CALENDAR|LOCAL_TIME|COORDINATED|SECURITY)\w*\(")
 """Records that exporters fill carelessly, and that shape nothing."""
+_LENGTH = r"\s*\(\s*(?:POSITIVE_)?LENGTH_MEASURE\s*\(\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*\)\s*,\s*#(\d+)"
+_PREFIXES = {".NANO.": 1e-6, ".MICRO.": 1e-3, ".MILLI.": 1.0, ".CENTI.": 10.0, ".DECI.": 100.0, "$": 1000.0}
 
 
 def add(path: Path, bonded: Bonded = True) -> Imported:
@@ -37,7 +39,28 @@ def add(path: Path, bonded: Bonded = True) -> Imported:
         raise InputError("it states no unit of length. Export it again, with one.")
     solids = len(re.findall(r"=\s*(?:MANIFOLD_SOLID_BREP|BREP_WITH_VOIDS|FACETED_BREP)\s*\(", bare))
     text, names = with_name_colours(text, max(defined, default=0) + 1)
-    return add_shapes(text.encode(), ".step", bonded, solids, partial(labels, names))
+    return add_shapes(text.encode(), ".step", bonded, solids, partial(labels, names), _tolerance(bare))
+
+
+def _tolerance(bare: str) -> float:
+    """The greatest distance within which the file says that points coincide, in mm."""
+    stated = dict(re.findall(rf"UNCERTAINTY_MEASURE_WITH_UNIT{_LENGTH}", bare))
+    return max((float(length) * _in_mm(bare, unit) for length, unit in stated.items()), default=0.0)
+
+
+def _in_mm(bare: str, unit: str) -> float:
+    """The size of the unit with this number; zero if it cannot be told."""
+    size = 1.0
+    for _ in range(6):  # a unit is defined by a measure, and that by another unit
+        record = re.search(rf"#{unit}\s*=([^;]*)", bare)
+        text = record[1] if record else ""
+        if metric := re.search(r"SI_UNIT\s*\(\s*([$.\w]+)\s*,\s*\.METRE\.", text):
+            return size * _PREFIXES.get(metric[1], 0.0)
+        if converted := re.search(r"CONVERSION_BASED_UNIT\s*\(\s*\$\s*,\s*#(\d+)", text):
+            unit = converted[1]
+        elif measure := re.search(_LENGTH, text):
+            size, unit = size * float(measure[1]), measure[2]
+    return 0.0
 
 
 def _refuse_broken_records(bare: str) -> None:

@@ -75,8 +75,12 @@ def boundary(entity: Entity) -> list[int]:
 
 def named_entities() -> dict[str, list[Entity]]:
     """The entities of each physical group. A group with no name is called by its kind and number, as `face_3`."""
+    members: dict[Entity, list[Entity]] = {}
+    for entity in gmsh.model.getEntities():  # to ask a group for its entities takes gmsh a pass over all of them
+        for tag in {abs(int(each)) for each in gmsh.model.getPhysicalGroupsForEntity(*entity)}:
+            members.setdefault((entity[0], tag), []).append(entity)
     named: dict[str, list[Entity]] = {}
-    for dim, tag in gmsh.model.getPhysicalGroups():
+    for (dim, tag), entities in sorted(members.items()):
         name = gmsh.model.getPhysicalName(dim, tag) or f"{NOUNS[dim]}_{tag}"
-        named.setdefault(name, []).extend((dim, int(each)) for each in gmsh.model.getEntitiesForPhysicalGroup(dim, tag))
+        named.setdefault(name, []).extend(entities)
     return named

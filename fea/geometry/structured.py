@@ -61,11 +61,12 @@ def is_boxy() -> bool:
         return False
     for face in tags(2):
         curves = boundary((2, face))
+        chords, ends = {curve: _chord(curve) for curve in curves}, {curve: set(_ends(curve)) for curve in curves}
         for a in curves:
             for b in curves:
-                first, second = _chord(a), _chord(b)
+                first, second = chords[a], chords[b]
                 lengths = np.linalg.norm(first), np.linalg.norm(second)
-                shared = len(set(_ends(a)) & set(_ends(b)))
+                shared = len(ends[a] & ends[b])
                 if (shared == 1 and abs(first @ second) > 0.82 * lengths[0] * lengths[1]) or (
                     shared == 0 and lengths[0] > 3 * lengths[1]
                 ):
@@ -111,7 +112,7 @@ def default_divisions(survey: Survey, scale: float, coarsening: float = 1.0) -> 
     """Graded towards singular edges. `scale` multiplies every size, and `coarsening` all but those at the edges."""
     longest = float(survey.spans.max())
     scale *= 1.0 if survey.dim == 3 else 0.25
-    found = []
+    found, points = [], {curve: _ends(curve) for curve in tags(1)}
     for family in families():
         length = _length(survey, family)
         solids = {solid for curve in family for solid in survey.solids_at((1, curve))}
@@ -120,11 +121,11 @@ def default_divisions(survey: Survey, scale: float, coarsening: float = 1.0) -> 
         largest = min(length / across, longest / 7.9, slender, _arc_size(survey, family, 24))
         first, ends = math.inf, set()
         for edge in survey.singular:
-            corners = set(_ends(edge[1])) if survey.dim == 3 else {edge[1]}
+            corners = set(points[edge[1]]) if survey.dim == 3 else {edge[1]}
             if survey.dim == 3 and edge[1] in family:
                 continue
             for curve, sign in family.items():
-                for end, point in enumerate(_ends(curve)[::sign]):
+                for end, point in enumerate(points[curve][::sign]):
                     if point in corners:
                         ends.add(end)
                         first = min(first, *(_edge_size(survey, solid) for solid in survey.solids_at((1, curve))))

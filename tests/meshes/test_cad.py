@@ -9,6 +9,7 @@ from pytest import approx
 from fea.errors import InputError
 from fea.geometry.session import session
 from fea.mesh.bodies import bodies
+from fea.mesh.quality import quality
 from fea.monitor import Monitor
 from support import BAR, fea, measure, read, values
 
@@ -190,3 +191,80 @@ def test_a_name_is_found_however_its_accents_and_spaces_are_coded(tmp_path):
 def test_a_solid_that_is_not_there_cannot_be_bonded(tmp_path):
     with pytest.raises(InputError, match=r'geometry.bonded: .* Did you mean "solid_'):
         coarse(write(tmp_path / "a.step", row_of(0, 60, 60, 100)), 'geometry.bonded=["solid_1", "solid_3"]')
+
+
+@pytest.mark.parametrize("ending", ENDINGS)
+@pytest.mark.parametrize("gap", [1e-6, -1e-6, 5e-5])
+def test_solids_that_meet_but_for_round_off_are_bonded(tmp_path, ending, gap):
+    monitor = Monitor()
+    mesh = coarse(write(tmp_path / f"a.{ending}", row_of(0, 50, 50 + gap, 100)), monitor=monitor)
+    assert (bodies(mesh).max(), monitor.warnings) == (0, [])
+    areas = [1e6 * measure(mesh, f"face_{solid}_{n}") for solid in (1, 2) for n in range(1, 7)]
+    assert sorted(areas) == approx(4 * [200] + 4 * [500] + 4 * [1000], rel=1e-5)
+    assert min(quality(mesh.points, block).min() for block in mesh.blocks) > 0.1
+
+
+def with_tolerance(path, tolerance):
+    text = path.read_text()
+    if path.suffix == ".step":
+        return path.write_text(text.replace("LENGTH_MEASURE(1.E-07)", f"LENGTH_MEASURE({tolerance})"))
+    return path.write_text(re.sub(r"(?<=,)1E-07,", f"{tolerance:.3f},", text, count=1))
+
+
+@pytest.mark.parametrize("ending", ["step", "iges"])
+def test_a_gap_is_bonded_within_the_tolerance_of_its_file_and_named_beyond_it(tmp_path, ending):
+    def build(occ):
+        occ.addBox(0, 0, 0, 50, 20, 10)
+        occ.addCylinder(50.004, 10, 5, 50, 0, 0, 4)
+
+    path, monitor = write(tmp_path / f"a.{ending}", build), Monitor()
+    assert bodies(coarse(path, monitor=monitor)).max() == 1
+    (gap,) = (each for each in monitor.warnings if "apart" in each)
+    assert gap.startswith("solid_1 and solid_2 are 0.004 mm apart near (50.002, ")
+    with_tolerance(path, 0.005)
+    monitor = Monitor()
+    assert bodies(coarse(path, monitor=monitor)).max() == 0
+    assert not any("apart" in each for each in monitor.warnings)
+
+
+def test_a_near_miss_is_named_though_the_solids_are_joined_elsewhere(tmp_path):
+    def corner(occ):
+        occ.cut([(3, occ.addBox(0, 0, 0, 50, 50, 10))], [(3, occ.addBox(10, 10, 0, 40, 40, 10))])
+        occ.addBox(10.02, 10, 0, 30, 30, 10)
+
+    def pin(occ):
+        occ.cut([(3, occ.addBox(0, 0, 0, 50, 50, 10))], [(3, occ.addCylinder(25, 25, 0, 0, 0, 10, 10.02))])
+        occ.addCylinder(25, 25, 0, 0, 0, 10, 10)
+
+    def flat(occ):
+        occ.addRectangle(0, 0, 0, 50, 10)
+        occ.addRectangle(50.02, 0, 0, 50, 10)
+
+    for build, space in ((corner, "3d"), (pin, "3d"), (flat, "plane_strain")):
+        path, monitor, apart = write(tmp_path / "a.step", build), Monitor(), Monitor()
+        coarse(path, space=space, monitor=monitor)
+        coarse(path, "geometry.bonded=false", space=space, monitor=apart)
+        assert ["0.02 mm apart" in "".join(each.warnings) for each in (monitor, apart)] == [True, False]
+
+
+def test_a_thin_layer_between_two_solids_is_no_gap(tmp_path):
+    def build(occ):
+        for start, height in ((0, 20), (20, 0.05), (20.05, 20)):
+            occ.addCylinder(0, 0, start, 0, 0, height, 10)
+
+    mesh = coarse(write(tmp_path / "a.step", build), "mesh.order=1", monitor=(monitor := Monitor()))
+    assert (bodies(mesh).max(), monitor.warnings) == (0, [])
+
+
+def test_bonding_boxes_needs_no_copy_of_the_model(tmp_path, monkeypatch):
+    """gmsh takes a time to remove one that grows as the square of the count of solids."""
+
+    def wall(occ):
+        for row, start in ((0, 0), (0, 20), (1, 10), (1, 30)):
+            occ.addBox(start, 0, 10 * row, 20, 10, 10)
+
+    path, imported, original = write(tmp_path / "a.step", wall), [], gmsh.model.occ.importShapes
+    monkeypatch.setattr(gmsh.model.occ, "importShapes", lambda *a, **k: imported.append(a[0]) or original(*a, **k))
+    mesh = coarse(path)
+    assert [1e6 * measure(mesh, name) for name in ("face_1_6", "face_2_6")] == approx([100, 200])
+    assert not any(each.endswith(".brep") for each in imported)
