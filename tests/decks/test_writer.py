@@ -127,3 +127,28 @@ def test_the_command_writes_a_deck_that_runs(tmp_path):
     assert fea("mesh", "bar.toml", "--out", "bar.inp", cwd=tmp_path).returncode == 0
     summary = json.loads(fea("run", "bar.inp", "--json", "--no-report", cwd=tmp_path).stdout)
     assert summary["outputs"]["max_von_mises"]["value"] == approx(100)
+
+
+@pytest.mark.parametrize("solver", [run, pytest.param(calculix, marks=needs_ccx)])
+@pytest.mark.parametrize("is_large", ["false", "true"])
+@pytest.mark.parametrize("kind", ["buckling", "modal"])
+def test_a_preload_stiffens_the_deck_only_where_it_does_the_case(solver, is_large, kind):
+    last = f'[[steps]]\ntype = "{kind}"\nmodes = 1\n' + 'loads.more = { on = "xmax", force.x = "-1 kN" }\n' * (
+        kind == "buckling"
+    )
+    field = output("found", "buckling_factor" if kind == "buckling" else "frequency", mode=1)
+    settings = [CLAMPED, f"{PULL}.loads.end.force.x=-30 kN", f"{PULL}.increments=1", f"large_strain={is_large}"]
+    settings += ["outputs={}", field]
+    deck = written(*settings, text=BAR + last)[0]
+    wanted = values(BAR + last, "mesh.size=20 mm", *settings)["found"]
+    assert array(solver(deck)[0])[0, 0 if kind == "buckling" else 2] == approx(
+        wanted, rel=1e-2 if is_large == "true" else 1e-3
+    )
+
+
+def test_kinematic_hardening_is_written_with_a_warning_of_calculixs_fault():
+    settings = [f'{STEEL}.plastic={{ yield_stress = "50 MPa", kinematic_modulus = "10 GPa" }}', f"{PULL}.increments=4"]
+    deck, warnings = written(*settings)
+    assert array(run(deck)[-1])[:, 0].max() == approx(100 * (100 / 200e3 + 50 / 10e3), rel=1e-3)
+    assert any("kinematic_modulus: without NLGEOM, CalculiX 2.20" in each for each in warnings)
+    assert not any("kinematic" in each for each in written(*settings, "large_strain=true")[1])

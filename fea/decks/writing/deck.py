@@ -11,6 +11,7 @@ from ...mesh.mesh import Mesh
 from ...mesh.space import Space
 from ...monitor import Monitor
 from ...terms.heat.exchange import STEFAN_BOLTZMANN
+from .differences import differences
 from .geometry import DeckNames, with_deck_cells
 from .joints import joint_cards
 from .lines import FLUX, MM, UnwritableError, numbers
@@ -30,7 +31,7 @@ def case_deck(case: Case, mesh: Mesh, monitor: Monitor) -> str:
     """A case that a deck cannot hold gives its mesh alone: a part of its model would be another model."""
     _refuse_own_code(case)
     translated = Translated(case, problem_of(case, monitor, with_deck_cells(mesh)))
-    warnings = list(_differences(translated, mesh))
+    warnings = list(differences(translated, mesh))
     try:
         deck = "\n".join([*_cards(translated, warnings), ""])
     except UnwritableError as error:
@@ -49,23 +50,6 @@ def _refuse_own_code(case: Case) -> None:
             "Take this key out, or write the mesh alone to a .msh or .vtu file.",
             key,
             case.name,
-        )
-
-
-def _differences(translated: Translated, mesh: Mesh) -> Iterator[str]:
-    if len(translated.model.mesh.points) < len(mesh.points):
-        yield "Decks have no nodes in the middles of faces and cells, so those are left out. Answers differ a little."
-    space, block = translated.case.space, mesh.blocks[0]
-    edge = np.median(np.linalg.norm(np.diff(mesh.points[block.nodes[:, :2]], axis=1), axis=2))
-    if space.name == "plane_stress" and translated.case.is_mechanical and space.thickness > 10 * edge:
-        yield (
-            f"CalculiX solves plane stress as a solid slab, and one of {MM * space.thickness:g} mm is not thin beside "
-            "these cells. To compare like with like, set a small thickness."
-        )
-    if mixed := [f'"{name}"' for name, each in translated.model.materials.items() if each.is_mixed]:
-        yield (
-            f"CalculiX has no mixed elements, so the deck gives {', '.join(mixed)} displacement elements, which can be "
-            'too stiff. To compare like with like, set mesh.formulation = "displacement".'
         )
 
 

@@ -70,7 +70,9 @@ class Steps:
         if any(key in step.excited for key, _ in step.supports.values()):
             raise UnwritableError(f"{step.key}.supports", "buckling by a displacement")
         actions = [*self._supports.cards(loads, True), *force_cards(self._translated, loads, self._sheet, own)]
-        yield "*STEP" + ", PERTURBATION" * self._is_loaded
+        # At small strain the stress of earlier steps stiffens nothing in a case; but only this keeps a contact closed.
+        model = self._translated.model
+        yield "*STEP" + ", PERTURBATION" * (self._is_loaded and (model.is_large_strain or bool(model.contacts)))
         yield "*FREQUENCY" if step.table.type == "modal" else "*BUCKLE"
         yield str(step.table.mode_count) + ", 1e-6" * (step.table.type == "buckling")
         yield from self._renewed(loads, actions, only_supports=step.table.type == "modal")
