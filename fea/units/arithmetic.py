@@ -12,6 +12,9 @@ from .kinds import Kind
 from .quantities import NUMBER_PATTERN, tidy
 
 _DEGREES = re.compile(r"(?<=[\d.]) ?(?:° ?|deg ?)([CF])\b")
+_FACTOR = rf"(?:-?(?>{NUMBER_PATTERN})|pi)"
+_PRODUCT = re.compile(rf"^({_FACTOR}(?: ?[*/^] ?{_FACTOR})++)(?= ?(?:[^\W\d]|[°%]))")
+"""Plain numbers before the first unit belong together: "1/2 in" is half an inch, and "10^5 Pa" a bar."""
 
 
 class _NoNames:
@@ -22,9 +25,11 @@ class _NoNames:
         return ["pi"]
 
 
+@np.errstate(all="ignore")  # a number that is not finite is refused afterwards
 def worked_out(text: str, kind: Kind) -> tuple[float, str]:
     """Its number and its unit. A temperature that starts in degC or degF is worked out on that scale."""
-    spelled = re.sub(r"\) ?(?=[^\W\d]|[°%])", ") * 1 ", tidy(text))  # as in (50 - 40) mm
+    spelled = _PRODUCT.sub(r"(\1)", tidy(text))
+    spelled = re.sub(r"\) ?(?=[^\W\d]|[°%])", ") * 1 ", spelled)  # as in (50 - 40) mm
     if kind in (kinds.ACCELERATION, kinds.ACCELERATION_DENSITY):
         spelled = re.sub(r"(?<![^\W\d])g\b", " standard_gravity", spelled)
     scales = set(_DEGREES.findall(spelled))

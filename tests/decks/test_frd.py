@@ -27,8 +27,12 @@ DECKS = {
     },
     **{
         kind: block(kind) + STEEL + "*BOUNDARY\nX0, 1\nY0, 2\n" + step("*BOUNDARY\nY1, 2, 2, 0.001", prints=EVERYTHING)
-        for kind in ("CPE3", "CPE4", "CPE6", "CPE8")
+        for kind in ("CPE3", "CPE4", "CPE6", "CPE8", "CPS8")
     },
+    "ring": block("CAX8", start=(1, 0, 0))
+    + STEEL
+    + "*BOUNDARY\nY0, 2\n"
+    + step("*DSLOAD\nSY1, P, 9.", prints=EVERYTHING),
     "bent": BEAM + step("*CLOAD\nX1, 2, 1.\nX1, 3, 2.", prints=EVERYTHING),
     "large strain": block()
     + STEEL

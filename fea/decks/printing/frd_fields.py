@@ -10,7 +10,6 @@ from ...dofs.field import DISPLACEMENT
 from ...outputs.frame import OutputFrame, SplitMesh
 from .node_values import NodeValues
 from .states import PrintedState
-from .tables import sectors
 
 
 def fields_of(frame: OutputFrame, printed: PrintedState) -> Iterator[tuple[str, Floats]]:
@@ -25,7 +24,8 @@ def fields_of(frame: OutputFrame, printed: PrintedState) -> Iterator[tuple[str, 
     yield "STRESS", _averaged(split, frame.nodal["stress"])
     is_green = printed.model.is_large_strain and not structure.deck.is_abaqus
     yield "TOSTRAIN", _green_strain(frame) if is_green else _averaged(split, frame.nodal["strain"])
-    yield "FORC", NodeValues(printed).of("RF", True)[structure.cells.node_rows] / sectors(structure)
+    # Unlike its .dat file, CalculiX gives here the forces of a whole ring.
+    yield "FORC", NodeValues(printed).of("RF", True)[structure.cells.node_rows]
     if printed.model.is_plastic and not printed.is_small_motion:
         yield "PE", _averaged(split, frame.nodal["plastic_strain"])
 

@@ -54,16 +54,13 @@ def _of_materials(translated: Translated) -> Iterator[str]:
 
 
 def _of_steps(translated: Translated) -> Iterator[str]:
-    case, is_heated = translated.case, False
+    case = translated.case
     for step in case.steps:
         if step.table.type in ("modal", "buckling") and translated.model.contacts and not case.is_large_strain:
             yield (
                 f"{step.key}: the deck needs PERTURBATION to keep its contacts, and so the stress of earlier steps "
                 "changes its stiffness. In the case it does that only with large_strain = true."
             )
-        if step.table.type == "buckling" and is_heated:
-            yield f"{step.key}: CalculiX may count the thermal strain of earlier steps among the loads that buckle."
-        is_heated |= step.is_thermal
     spins = {key for step in case.steps for key, load in step.loads.values() if load.spin}
     for key in sorted(spins) if case.is_large_strain else ():
         yield f"{key}.spin becomes the forces of the shape at rest, which neither follow the body nor soften it."
