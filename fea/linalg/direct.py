@@ -28,6 +28,8 @@ class SuperLU:
         try:
             self.factors = splu(sparse.csc_array(matrix), **({} if careful else quick))
         except RuntimeError as error:
+            if "alloc" in str(error).lower():  # SciPy gives some of SuperLU's failures to allocate no type of their own
+                raise MemoryError(str(error)) from None
             raise np.linalg.LinAlgError(str(error)) from None
         self.solve = self.factors.solve
 
