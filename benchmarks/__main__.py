@@ -22,6 +22,7 @@ from . import (
     workers,
 )
 from .process import ROOT
+from .robustness import score
 
 BENCHMARKS = {
     "isolator": isolator.benchmark,
@@ -43,6 +44,7 @@ BENCHMARKS = {
     "accuracy": accuracy.benchmark,
     "indicator": accuracy.indicator,
     "workers": workers.benchmark,
+    "nonlinear": score.speed,
     "release": release.benchmark,
 }
 

@@ -84,10 +84,10 @@ def benchmark(folder: Path) -> bool:
     names = os.environ.get("ROWS", "").split() or list(ROWS)
     if unknown := [name for name in names if name not in ROWS]:
         raise SystemExit(f"ROWS names {', '.join(unknown)}. The rows are {', '.join(ROWS)}.")
-    if not _has_commit():
+    if not has_commit():
         print(f"Release {COMMIT}: skipped, since git or that commit is not here")
         return True
-    installed = _install(folder)
+    installed = install(folder)
     release = {"PYTHONPATH": os.pathsep.join(filter(None, [str(installed), os.environ.get("PYTHONPATH")]))}
     _require_origins(folder, installed, release)
     print(f"The checkout over release {COMMIT}")
@@ -95,14 +95,14 @@ def benchmark(folder: Path) -> bool:
     return all(agreements)
 
 
-def _has_commit() -> bool:
+def has_commit() -> bool:
     if not shutil.which("git"):
         return False
     command = ["git", "cat-file", "-e", f"{COMMIT}^{{commit}}"]
     return subprocess.run(command, cwd=ROOT, capture_output=True, check=False).returncode == 0
 
 
-def _install(folder: Path) -> Path:
+def install(folder: Path) -> Path:
     """The release stays in build/ with its compiled kernels, and borrows the libraries of this environment."""
     installed = ROOT / "build" / f"release-{COMMIT}-{sys.implementation.cache_tag}"
     if not (installed / "complete").exists():

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .job import Answer, Array, Bound, Draw, Job, block, case, held, moved, near, plane, shape, solid, total
+from .job import Answer, Array, Bound, Draw, Job, Tables, block, case, held, moved, near, plane, shape, solid, total
 
 _STEEL = 2e5
 
@@ -270,7 +270,7 @@ def melt_pool(draw: Draw) -> Job:
     supports = {"mirror": {"on": "xmin", "symmetry": True}, "foot": {"on": {"point": [0, 0]}, "fix": ["y"]}}
     laser = {"on": "ymax", "flux": flux, "spot": {"diameter": spot, "at": [0, 8]}}
     air = {"on": "ymin", "film": {"coefficient": 20, "ambient": 293}}
-    steps = [
+    steps: list[Tables] = [
         {"type": "thermal_stress", "duration": time, "supports": supports, "loads": {"laser": laser}},
         {"type": "thermal_stress", "duration": 30, "loads": {"laser": False, "air": air}},
     ]

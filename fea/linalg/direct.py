@@ -109,7 +109,7 @@ class SciPyFactors:
 
 
 def negative_pivots(matrix: Sparse, scale: Floats, split: int, shift: float) -> int:
-    """The count of a symmetric matrix's negative eigenvalues, once it is scaled and `shift` stiffens those up to `split`."""
+    """The count of negative eigenvalues of a symmetric matrix, scaled, with `shift` on its diagonal up to `split`."""
     has_pardiso, shifts = (
         len(scale) > _TINY and pardiso.is_available(),
         np.where(np.arange(len(scale)) < split, shift, -_SHIFT),

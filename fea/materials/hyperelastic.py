@@ -32,7 +32,7 @@ class Hyperelastic:
     guard: float = 0.0
     """A pressure field holds the volume only on average, and a hard-pressed cell can collapse between its nodes.
 
-    So mixed elements add the tension guard · m³ / (1 + m) for the miss m = θ + compliance · p, nil in an exact solution.
+    Mixed elements add the tension guard · m³ / (1 + m) for the miss m = θ + compliance · p, nil in an exact solution.
     """
     variables = ()
     is_plastic = False

@@ -19,7 +19,7 @@ from ..solvers.linear import BlockSolver
 from ..solvers.newton import DivergenceError, Newton, NewtonControls
 from .analysis import Analysis
 from .diagnosis import explained
-from .increments import Increments
+from .load_increments import Increments
 
 LINEAR_TOLERANCE = 1e-8
 """The force that a linear solve leaves out of balance, as a share of the loads and reactions."""

@@ -1,4 +1,4 @@
-"""What the end of a static step says of its stability, and of the instabilities on its way."""
+"""What the end of a static step says of its stability, of instabilities on its way, and of its seals."""
 
 from dataclasses import replace
 
@@ -47,7 +47,7 @@ def judge(analysis: Analysis, step: Step) -> None:
         if count:
             analysis.monitor.warn(
                 f"{step.key} ends on an unstable branch: the least disturbance would buckle or wrinkle the part, in "
-                f"{count} way{'s' * (count > 1)}. Add a small sideways load or an imperfection to find the stable shape."
+                f"{count} way{'s' * (count > 1)}. Add a small sideways load, or an imperfection, to find its shape."
             )
 
 

@@ -12,7 +12,7 @@ from ..model.thermal import ThermalState
 from ..solvers.increments import Attempt, Interval
 from ..solvers.newton import NewtonControls
 from .analysis import Analysis
-from .increments import is_easy
+from .load_increments import is_easy
 from .ramp import Ramp
 from .stability import judge
 

@@ -16,7 +16,7 @@ from . import heat, static
 from .analysis import Analysis
 from .heat_balance import HeatBalance
 from .heat_in_time import HeatInTime
-from .increments import is_easy
+from .load_increments import is_easy
 from .ramp import Ramp
 from .stability import judge
 from .thinning import Thinning

@@ -31,7 +31,7 @@ from ..solvers.tr_bdf2 import TRBDF2
 from ..terms.inertia import RateForces
 from .analysis import Analysis
 from .diagnosis import explained
-from .increments import SUBDIVISION
+from .load_increments import SUBDIVISION
 from .load_resolution import longest_step, too_long, warn_of_missed_loads
 
 _LONGEST, _LEAST, _SHORTEST = 1e-2, 2e-5, 4e-9

@@ -16,7 +16,7 @@ from ..outputs.durability import Durability
 from ..outputs.recorder import Recorder, StepRecord
 from ..procedures.analysis import RestartState, loads_of
 from ..procedures.heat_in_time import HeatProgress
-from ..procedures.increments import RampProgress
+from ..procedures.load_increments import RampProgress
 from ..procedures.thinning import Thinning
 from ..procedures.transient import TransientProgress
 from ..results import archive

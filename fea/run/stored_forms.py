@@ -21,7 +21,7 @@ from ..monitor import Effort
 from ..outputs.recorder import StepRecord
 from ..procedures.analysis import RestartState, loads_of
 from ..procedures.heat_in_time import HeatProgress
-from ..procedures.increments import RampProgress
+from ..procedures.load_increments import RampProgress
 from ..procedures.thinning import Thinning
 from ..procedures.transient import TransientProgress
 from ..procedures.vibration.superposition import KeptModes

@@ -29,7 +29,7 @@ _REGULARISATION = 0.03
 _LEAST_REGULARISATION = 1e-6
 """A tangent that has lost all its stiffness may be singular well below a limit load. This share mends it."""
 _NEAR, _QUICK = 3e-6, 0.1
-"""Chords are tried once the residual that is wanted is the first share of the present one, while each leaves the second."""
+"""Chords start once the wanted residual is the first share of the present one, and go on if each leaves the second."""
 _TETHER = 1e-8
 """A body with no load that nothing holds gets this share of its nodes' stiffness, in the tangent alone."""
 

@@ -89,8 +89,8 @@ class Joints(Observer):
             if depths.max() > max(_SUNK * min(shape.size, travel), 1e-6 * shape.size):
                 self._monitor.warn(
                     f"{contact.name}: the tool sinks into the face near {in_mm(points[depths.argmax()])}, by "
-                    f"{100 * depths.max() / max(travel, depths.max()):.2g}% of the motion, since the cells there are too large "
-                    "for it. The force is too low. Refine there with [mesh.local.NAME], or take out mesh.size."
+                    f"{100 * depths.max() / max(travel, depths.max()):.2g}% of the motion, since the cells "
+                    "there are too large for it. Refine there with [mesh.local.NAME], or take out mesh.size."
                 )
 
     def _judge_patches(self, frame: OutputFrame) -> None:

@@ -42,9 +42,7 @@ def contact_sizes(case: Case, mesh: Mesh) -> list[LocalSize]:
 
 def _sizes(case: Case, mesh: Mesh, name: str, table: ContactTable) -> Iterator[LocalSize]:
     places = [select(mesh, where, surface=True) for where in table.between or (table.on,)]
-    if any(each.dim != mesh.dim - 1 for each in places) or (
-        places[1:] and np.intersect1d(*(e.ids for e in places)).size
-    ):
+    if any(each.dim != mesh.dim - 1 for each in places) or (places[1:] and np.isin(places[0].ids, places[1].ids).any()):
         return
     faces, shifts = [Face(mesh, each, True) for each in places], support_shifts(case)
     if table.rigid:

@@ -57,7 +57,8 @@ class CaseLoads(StepLoads):
                 self.model.refuse_loose(self.constraints)
         for key in (key for key, table in step.loads.values() if table.wetted_from and key in step.excited):
             raise InputError(
-                f"a {step.table.type} step cannot find how far a fluid wets a face. Apply this load in a static step before it.",
+                f"a {step.table.type} step cannot find how far a fluid wets a face. "
+                "Apply this load in a static step before it.",
                 f"{key}.wetted_from",
             )
         if step.is_mechanical:

@@ -83,7 +83,7 @@ class Path:
 
 
 def _deepest(look: Callable[[float], tuple[float, float, Floats]], travel: float, size: float) -> Floats | None:
-    """`look` gives the depth, a clearance and their place, at a share of the way. A clearance lets it look less often."""
+    """`look` gives the depth, a clearance and their place, at a share of the way. Clear stretches are skipped."""
     if travel <= 2 * _STRIDE * size:
         return None
     depth, clearance, place = look(0.0)

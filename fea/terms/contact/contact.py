@@ -4,8 +4,8 @@ Each corner node of the slave face has a pressure p and, with friction, a shear 
 of this increment, the trial values p − k g and t + k s say whether it is open, sticks or slips, and so which equation
 it has: p = 0; g = 0 and s = 0; or g = 0 and |t| = μ p along s. The stiffness k has no part in the solution.
 
-The faces are paired again whenever they have moved, and `curvature.py` has the derivative of that. In an augmented state
-the tractions are held, the trial ones act in their place, and the limit of friction is that of the held pressure.
+The faces are paired again whenever they have moved, and `curvature.py` has the derivative of that. In an augmented
+state the tractions are held, the trial ones act in their place, and the limit of friction is that of the held pressure.
 """
 
 from dataclasses import dataclass, replace
@@ -24,18 +24,13 @@ from ...dofs.field import DISPLACEMENT
 from .active_set import ActiveSet, ContactCondition, Pairing, SlipHistory, Status
 from .collision import CollisionError, Path, thinnest
 from .conditions import Exponential, bounded, projection
-from .facing import SelfFacing
 from .joint import GIVE, Joint
-from .mortar import Face, Mortar, along, meet_face, meet_shape
+from .mortar import Face
 from .obstacles import Pose, RigidShape
-from .overlaps import tangent_frames
+from .sides import Sides
 
-_LEAST_COVER = 1e-3
-"""A node takes part if this share of its area faces something."""
 _TOUCH = 1e-9
 """A gap below this share of a facet is closed."""
-_SLIDE, _MOVE = 0.05, 1e-3
-"""Faces are paired again after this much sliding at small strain, or of any motion at large; in facet sizes."""
 _HELD = 0.05
 """A closed node stays so while it presses, unless its gap is over this share of a facet."""
 _PENALTY = 10.0
@@ -77,6 +72,10 @@ class Contact(Joint):
         return self.opponent is self.slave
 
     @cached_property
+    def _sides(self) -> Sides:
+        return Sides(self.slave, self.opponent, self.space, self.is_large_strain, self.areas)
+
+    @cached_property
     def _thickness(self) -> float:
         return thinnest(*self.faces)
 
@@ -99,7 +98,7 @@ class Contact(Joint):
         """Its active set at rest: all is open, and the whole of any overlap is allowed."""
         count = len(self.slave.nodes)
         zeros = np.zeros_like(self.slave.mesh.points)
-        pairing = self._pair(zeros, zeros, (Pose(), Pose()), None)
+        pairing = self._sides.paired(zeros, zeros, (Pose(), Pose()), None)
         gaps = pairing.mortar.gaps / pairing.areas - self.interference
         overlaps = np.where(pairing.is_paired, -gaps, 0.0).clip(min=0)
         return ActiveSet(pairing, overlaps, np.zeros(count, int), np.zeros((count, self.width)))
@@ -131,9 +130,9 @@ class Contact(Joint):
         if not state.is_augmented and (
             poses != pairing.poses
             or pairing.curvatures is None
-            or self._has_moved(displacements, pairing, 3.0 ** min(max(settled - 3, 0), 4))
+            or self._sides.has_moved(displacements, pairing, 3.0 ** min(max(settled - 3, 0), 4))
         ):
-            pairing = self._pair(displacements, self._history(state).displacements, poses, pairing)
+            pairing = self._sides.paired(displacements, self._history(state).displacements, poses, pairing)
         allowed = 0.0 if state.rates.is_dynamic else condition.allowed
         active = replace(old, pairing=pairing, allowance=allowed * self.initial.allowance)
         trial = self._trial(state, active)
@@ -145,7 +144,7 @@ class Contact(Joint):
         return replace(active, status=status, trial=trial)
 
     def _status(self, state: State, old: ActiveSet, trial: Floats, has_new_pose: bool) -> Ints:
-        """A node that is held goes by its solved traction. On a slender body, k times the least miss would outweigh it."""
+        """A closed node goes by its solved pressure: on a slender body, k times the least gap would outweigh that."""
         tractions, noise, was_closed = state[self.name], _TOUCH * self.modulus, old.status != Status.OPEN
         is_near = np.abs(trial - tractions) < _HELD * self.modulus
         is_held = was_closed & (tractions[:, 0] > noise) & is_near[:, 0]
@@ -379,50 +378,6 @@ class Contact(Joint):
     def _history(self, state: State) -> SlipHistory:
         record: SlipHistory | None = state.history.get(self.name)
         return record or SlipHistory(np.zeros_like(self.slave.mesh.points), Pose(), np.zeros(len(self.slave.nodes)))
-
-    def _has_moved(self, displacements: Floats, pairing: Pairing, looseness: float) -> bool:
-        change, sizes = displacements - pairing.displacements, self.slave.sizes
-        if not pairing.is_paired.any():
-            return True
-        if self.is_with_itself or not isinstance(self.opponent, Face):
-            return bool((np.linalg.norm(change[self.slave.nodes], axis=1) > _MOVE * looseness * sizes).any())
-        motion = np.einsum("nji,ni->nj", pairing.frames, pairing.mortar.relative @ change / pairing.areas[:, None])
-        gaps = np.abs(pairing.mortar.gaps / pairing.areas + pairing.opening @ displacements.ravel())
-        is_beyond = np.linalg.norm(motion[:, 1:], axis=1) > min(looseness, 2) * _SLIDE * (sizes + 10 * gaps)
-        is_beyond |= np.abs(motion[:, 0]) > sizes + gaps
-        if self.is_large_strain:
-            own = change[self.slave.nodes]
-            is_beyond |= (
-                np.linalg.norm(own - own.mean(axis=0), axis=1) + np.linalg.norm(motion, axis=1)
-                > _MOVE * looseness * sizes
-            )
-        return bool(is_beyond[pairing.is_paired].any())
-
-    def _pair(self, displacements: Floats, last: Floats, poses: tuple[Pose, Pose], old: Pairing | None) -> Pairing:
-        """`last` holds the displacements of the last converged increment."""
-        rest, dim = self.slave.mesh.points, self.space.dim
-        moved = rest + displacements
-        measured = moved if self.is_large_strain else rest
-        if isinstance(self.opponent, Face):
-            travel = float(np.linalg.norm(np.ptp((displacements - last)[self.slave.nodes], axis=0)))
-            facing = SelfFacing(rest, rest + last, travel) if self.is_with_itself else None
-            meetings = list(
-                meet_face(self.slave, self.opponent, self.space, moved, measured, np.inf, facing, self.is_large_strain)
-            )
-        else:
-            meetings = list(meet_shape(self.slave, self.opponent, poses, self.space, moved, measured, rest + last))
-        mortar = Mortar.of(self.slave, meetings)
-        lengths = np.linalg.norm(mortar.normals, axis=1)
-        is_paired = lengths > _LEAST_COVER * self.areas
-        areas = np.where(is_paired, mortar.areas, self.areas)
-        normals = np.where(is_paired[:, None], mortar.normals / lengths.clip(min=1e-300)[:, None], np.eye(dim)[0])
-        tangents = tangent_frames(normals, old.frames[:, 1:] if old else None)
-        means = diagonal(is_paired / areas)
-        sliding = along((means @ mortar.relative)[np.repeat(np.arange(len(areas)), dim - 1)], tangents.reshape(-1, dim))
-        frames = np.concatenate([normals[:, None], tangents], axis=1)
-        curvatures = [each.curvature for each in meetings if each.curvature]
-        opening = means @ mortar.opening
-        return Pairing(mortar, displacements.copy(), poses, is_paired, areas, frames, opening, sliding, curvatures)
 
 
 def _surplus(pressures: Floats, areas: Floats, noise: float) -> Ints:

@@ -274,7 +274,7 @@ def meet_shape(
     measured: Floats,
     last: Floats,
 ) -> Iterator[Meeting]:
-    """`poses` are those of the shape at the start of the increment and now, and `last` holds the nodes at that start."""
+    """`poses` are those of the shape at the start of the increment and now, and `last` holds the nodes then."""
     before, now = poses
     for block in slave.blocks:
         facets, shapes, slopes, rule, own, tests = slave.quadrature(block)

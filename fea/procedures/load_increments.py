@@ -173,13 +173,11 @@ class Increments:
             states.append(newton.converged(trial, ramp.end).after(states[-1]))
             shares.append(newton.share)
         if ramp.end.origin and (lowest := int(np.argmin(shares))):
-            peak, least = (
-                100 * (ramp.span[0] + np.ptp(ramp.span) * each) for each in (max(shares[:lowest]), min(shares))
-            )
+            peak, least = 100 * (ramp.span[0] + np.ptp(ramp.span) * np.array([max(shares[:lowest]), shares[lowest]]))
+            key = ramp.analysis.problem.steps[ramp.end.origin.step].key
             ramp.analysis.monitor.warn(
-                f"{ramp.analysis.problem.steps[ramp.end.origin.step].key}: the part snaps through at {peak:.3g}% of the "
-                f"step. The increments follow its unstable path, on which the loads fall back to {least:.3g}%; "
-                "under a steady load it would jump."
+                f"{key}: the part snaps through at {peak:.3g}% of the step. The increments follow its unstable path, "
+                f"on which the loads fall back to {least:.3g}%; under a steady load it would jump."
             )
         return _Found(states[1:], trial.iterate, 0 * own.rate)
 
