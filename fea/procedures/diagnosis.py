@@ -27,7 +27,7 @@ def explained(model: Model, error: IncrementError, loads: IncrementLoads, state:
             "Name every face that can touch, and make the cells there smaller than the tool with [mesh.local.NAME]."
         )
     if isinstance(error, InadmissibleStateError):
-        return f"cells are crushed flat near {in_mm(error.position)}. {_for_crushed(model)}"
+        return f"cells turn inside out near {in_mm(error.position)}. {_for_crushed(model)}"
     if isinstance(error, DivergenceError) and isinstance(error.cause, SingularError) and if_singular and not error.time:
         return if_singular
     place = (

@@ -24,7 +24,7 @@ from ..solvers import arc_length
 from ..solvers.descent import descend
 from ..solvers.increments import Attempt, IncrementController, IncrementState, Interval
 from ..solvers.linear import BlockSolver
-from ..solvers.newton import Newton, Trial
+from ..solvers.newton import DivergenceError, Newton, Trial
 from ..solvers.relaxation import relax
 from ..terms.contact.collision import CollisionError
 from ..terms.contact.settling import AdriftError, settle
@@ -38,9 +38,11 @@ SUBDIVISION = IncrementRules(first=1.0, longest=1.0, shortest=2.0**-10, least=2.
 """Increments of one unit of time, which are cut where they fail."""
 _SHORT = 2.0**-4
 """If an increment this short fails, a shorter one would hardly help."""
+_JUMP = 6.0
+"""A motion of this many times the trend is a snap."""
 _FIRST_FLOW = 2.0**-3
 """Metal under a tool starts with this, since an elastic first guess is far from any flow."""
-_TURN, _FLOW, _FLOW_IN_CONTACT = 0.03, 0.012, 0.08
+_TURN, _FLOW, _FLOW_IN_CONTACT = 0.02, 0.012, 0.08
 """What `flow_error` may give in one increment."""
 
 
@@ -121,6 +123,11 @@ class Increments:
                 if interval.size > _SHORT or isinstance(error, AdriftError | CollisionError):
                     raise
                 return Attempt(self._past_instability(interval, error), is_easy=False)
+            if self._has_jumped(interval, trial):
+                if interval.size > _SHORT:
+                    raise DivergenceError(trial)
+                with suppress(IncrementError):
+                    return Attempt(self._past_instability(interval, DivergenceError(trial)), is_easy=False)
             found, error_share = newton.converged(trial, ramp.end).after(self._last), 0.0
             if ramp.increments is None and self._model.is_plastic:
                 error_share = 2**ramp.halvings * self._flow_error(found)
@@ -133,6 +140,14 @@ class Increments:
 
     def _predicted(self, interval: Interval) -> Floats:
         return self.progress.iterate + interval.size * self.progress.rate
+
+    def _has_jumped(self, interval: Interval, trial: Trial) -> bool:
+        """Whether Newton's method has leapt over a snap. Flow and friction may turn as sharply with none."""
+        model, own = self._model, self.progress
+        if model.traits.has_history or not model.is_large_strain:
+            return False
+        found, trend = (np.abs(model.dofs.split(each)[0]).max() for each in (trial.iterate - own.iterate, own.rate))
+        return bool(found > _JUMP * interval.size * trend > 1e-9 * model.mesh.extent)
 
     def _flow_error(self, found: ConvergedState) -> float:
         """Each node that comes into contact turns the stress by a jump, which shorter increments would not mend."""

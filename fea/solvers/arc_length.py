@@ -20,8 +20,8 @@ Equations = Callable[[State, float], tuple[Newton, State]]
 _MOST_INCREMENTS, _MOST_ITERATIONS = 200, 12
 _NUDGE = 1e-6
 """The change of the share from which its derivative is taken."""
-_LONGEST = 0.02
-"""No node moves further in one increment than this share of the model's size."""
+_LONGEST, _FINE = 0.02, 0.15
+"""No node moves further in one increment than these shares of the model's size, and of the motion so far."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,10 @@ def follow(
     dofs, origin, size = last.dofs, here.iterate, 1.0
     for _ in range(_MOST_INCREMENTS):
         direction = dofs.split(step.iterate)[0]
-        size = min(size, _LONGEST * dofs.mesh.extent / np.abs(direction).max())
+        reach = max(np.abs(dofs.split(each)[0]).max() for each in (origin, here.iterate - origin))
+        if not direction.any():
+            break
+        size = min(size, min(_LONGEST * dofs.mesh.extent, _FINE * reach) / np.abs(direction).max())
         guess = PathPoint(here.share + size * step.share, here.iterate + size * step.iterate)
         try:
             newton, trial = _corrected(equations, last, guess, size * direction)

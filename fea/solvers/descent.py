@@ -17,7 +17,8 @@ from ..errors import ConvergenceError, InadmissibleStateError, IncrementError
 from ..linalg.system import System
 from .newton import DivergenceError, Newton, Trial
 
-_MOST_ITERATIONS = 80
+_MOST_ITERATIONS, _ROUND = 80, 12
+"""In all, and for one set of multipliers. A round that gains nothing ends the descent."""
 _INNER = 0.05
 """The multipliers move on once the residual has fallen to this share."""
 _FLAT = 0.4
@@ -29,14 +30,20 @@ _REGULARISATION = (1e-6, 0.03)
 def descend(newton: Newton, trial: Trial) -> Trial:
     """Raises DivergenceError if the energy has no minimum nearby."""
     iterations, has_multipliers, turn = 0, newton.model.traits.has_active_set, 0
+    origin = trial.state[name := newton.model.primary.name]
     while iterations < _MOST_ITERATIONS:
         inner = newton.evaluate(trial.iterate, replace(_regularised(trial), is_augmented=True))
         enough = max(newton.wanted(inner) / 2, inner.imbalance.noise, _INNER * has_multipliers * inner.imbalance.left)
-        for _ in range(12 if has_multipliers else _MOST_ITERATIONS):
+        first = inner.imbalance.left
+        for _ in range(_ROUND):
             iterations += 1
             if inner.imbalance.left <= enough:
                 break
             inner = _descended(newton, inner)
+            if np.abs(inner.state[name] - origin).max() > inner.state.dofs.mesh.extent:
+                raise DivergenceError(trial)
+        if inner.imbalance.left > max(0.8 * first, enough):
+            raise DivergenceError(inner)
         iterate, before, turn = inner.iterate.copy(), trial, turn + 1
         for term in newton.model.terms:
             if (values := term.multipliers(inner.state)) is not None:

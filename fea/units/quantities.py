@@ -117,6 +117,9 @@ def split(text: str) -> tuple[float, str] | None:
 
 def _is_arithmetic(text: str) -> bool:
     """Whether it has an operator between numbers, or a function, other than in its unit. "10-20" may be a range."""
+    with suppress(InputError):
+        if (parts := split(text)) and not re.search(r"\bpi\b", parts[1]) and parse_unit(parts[1]) is not None:
+            return False
     form = re.sub(rf"(?<![^\W\d]){NUMBER_PATTERN}", "#", ungrouped(tidy(text)))
     form = re.sub(
         r"(?<=[^\W\d]) ?\^ ?\(?-?#\)?|(?<=[^\W\d]\))\^-?#|(?<=^#) #(?= ?/ ?\(?[^\W\d])", "", form.lstrip("+- ")

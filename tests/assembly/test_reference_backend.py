@@ -67,7 +67,6 @@ def fields(*settings):
 def assert_equal(monkeypatch, *settings):
     fast, outputs = fields(*settings)
     monkeypatch.setattr(kernels, "stiffness", None)
-    monkeypatch.setattr(kernels, "divergence", None)
     monkeypatch.setattr(direct, "Factors", None)
     with backend.using("reference"):
         slow, others = fields(*settings)

@@ -81,7 +81,8 @@ def test_arc_length_follows_a_shallow_truss_through_its_snap(folder):
 
 def test_damping_takes_the_energy_of_a_snap_on_to_a_stop(folder):
     """The work of the steady peak load over the jump, less what the strut then stores."""
-    stop = 'contacts.stop={ on = { point = [0, 0], normal = [1, 50] }, rigid = { shape = "plane", point = [0, -9], normal = "y" } }'
+    stop = "contacts.stop={ on = { point = [0, 0], normal = [1, 50] }, "
+    stop += 'rigid = { shape = "plane", point = [0, -9], normal = "y" } }'
     case = case_of(TRUSS, stop, "steps.0.increments=20", folder=folder)
     summary = run(case, folder / "out", Monitor(), False)
     histories = {name: each["value"] for name, each in summary["history"]["outputs"].items()}

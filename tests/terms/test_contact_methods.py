@@ -13,7 +13,7 @@ from fea.monitor import Monitor
 from fea.solvers import newton
 from fea.terms.contact import sides
 from fea.terms.contact.active_set import Status
-from support import ROOT, output, planned, shared, values
+from support import ROOT, outcome, output, planned, shared, values
 
 SHAPES = ROOT / "benchmarks/robustness"
 STRIP = """
@@ -57,7 +57,7 @@ steps = [{ supports.all = { on = ["root", "middle"], fix = "all" } }]
 
 
 def misfit_of_the_tangent(model, monkeypatch):
-    """Of the forces, over their change, with the faces paired afresh each time and every near node pressed."""
+    """Of the forces, over their change, with the faces paired afresh and every near node pressed."""
     monkeypatch.setattr(sides, "_MOVE", 0.0)
     contact, dofs, random = model.contacts[0], model.dofs, np.random.default_rng(0)
     points = model.mesh.points / model.mesh.extent
@@ -65,6 +65,9 @@ def misfit_of_the_tangent(model, monkeypatch):
     is_near = np.abs(contact.gaps(0 * points, contact.initial)) < 0.05 * contact.slave.sizes
     is_near &= contact.initial.pairing.areas > 0.99 * contact.areas
     assert is_near.sum() >= 3
+
+    rows, moves = contact.initial.pairing.opening[is_near].toarray(), dofs.split(change)[0]
+    moves -= np.linalg.lstsq(rows, rows @ moves)[0]  # a closed node stays closed
 
     def at(share):
         state = replace(model.at_rest(), solution=share * change + dofs.vector({contact.name: 1e6 * is_near}))
@@ -87,7 +90,7 @@ def misfit_of_the_tangent(model, monkeypatch):
     ids=["ring on a plane", "roller", "two faces"],
 )
 def test_the_tangent_follows_the_pairing(monkeypatch, text, settings):
-    """It leaves out terms in the gap over the facet's size, which is under 5% here. Without the pairing, all is missed."""
+    """It leaves out terms in the gap over the facet's size, which is under 5% here."""
     assert misfit_of_the_tangent(planned(text, *settings, folder=SHAPES).structure, monkeypatch) < 0.1
 
 
@@ -99,13 +102,13 @@ def test_an_o_ring_has_about_lindleys_force_on_each_named_plate():
     assert rough["peak"] > 1.1 * free["peak"]
 
 
-def test_descent_alone_ends_in_the_same_state(monkeypatch):
+def test_descent_ends_in_the_same_state(monkeypatch):
     settings = *FRICTION, "mesh.size=0.6", "steps.0.increments=3"
     expected, iterate = values(RING, *settings, folder=SHAPES), newton.Newton.iterate
 
     def giving_up(self, trial, kept=None, most=None):
         if most:
-            return iterate(self, trial, kept, 1)
+            return iterate(self, trial, kept, most)
         raise newton.DivergenceError(trial, trial)
 
     monkeypatch.setattr(newton.Newton, "iterate", giving_up)
@@ -118,19 +121,24 @@ def test_a_pin_does_not_pass_through_a_strip_in_one_increment(is_large):
 
 
 def test_a_tool_that_passes_by_is_felt_on_its_way():
-    """It would end clear of the strip, whose tip it bends by 1 mm as it comes over it."""
-    tool = "contacts.pin.rigid.center=[102, 0.5]", 'contacts.pin.on=["ymax", "xmax"]', "contacts.pin.rigid.radius=0.9"
-    path = "steps.0.motions.pin.displacement=[-6, 3]", "steps.0.increments=1"
-    found = values(STRIP, *tool, "contacts.pin.rigid.center=[103, -0.6]", *path, "outputs.force.over=max")
-    assert found["force"] > 0
+    """It starts and ends clear of the strip, and presses it down by up to 0.5 mm between."""
+    tool = "contacts.pin.rigid={ shape = 'circle', center = [80, 5], radius = 4 }", "outputs.force.over=max"
+    path = "steps.0.motions.pin.displacement=[40, -2]", "steps.0.increments=1"
+    assert 0.2 < values(STRIP, *tool, *path)["force"] / (BEAM / 8) < 0.55
 
 
 def test_the_default_mesh_is_fine_under_a_pin_and_a_coarse_one_draws_a_warning():
     monitor = Monitor()
     assert values(STRIP, "mesh={}", monitor=monitor)["force"] == approx(3 * BEAM, rel=0.01)
     assert not any("sinks" in each for each in monitor.warnings)
-    values(STRIP, "mesh.size=7", monitor=monitor)
+    values(STRIP, "mesh.size=2.5", monitor=monitor)
     assert any("the tool sinks into the face" in each for each in monitor.warnings)
+
+
+def test_a_pin_that_a_facet_cannot_feel_stops_the_run_and_the_advice_helps():
+    assert "[mesh.local.NAME]" in str(outcome(STRIP, "mesh.size=7").failure)
+    local = "mesh.size=7", "mesh.cells=triangles", "mesh.local.pin={ on = { point = [50, 0.5] }, size = 0.2 }"
+    assert values(STRIP, *local)["force"] == approx(3 * BEAM, rel=0.03)
 
 
 FORK = """
@@ -179,16 +187,16 @@ def oiled(pressure, squeeze=0.7):
 
 
 def test_oil_presses_a_seal_on_to_its_wall_with_the_whole_gland():
-    """What the wall carries is the oil's pressure over the height of the gland, less a little for the ring's stretch."""
+    """What the wall carries is the oil's pressure over the height of the gland, but for the ring's own hoop force."""
     monitor = Monitor()
     found = values(RING, WALL, oiled(4), output("wall", "contact_force.x", of="wall"), folder=SHAPES, monitor=monitor)
-    assert 0.88 < -found["wall"] / (4 * 2 * math.pi * 23.9 * 2.83) < 1
+    assert -found["wall"] == approx(4 * 2 * math.pi * 23.9 * 2.83, rel=0.05)
     assert 4 + 1.2 < found["peak"] < 4 + 2.2
     assert not any("nothing seals" in each for each in monitor.warnings)
 
 
 def test_oil_that_nothing_stops_wets_all_and_says_so():
-    monitor, loose = Monitor(), 'steps.0.supports.a={ on = { point = ["20 mm", "1.765 mm"] }, fix = ["y"] }'
+    monitor, loose = Monitor(), 'steps.0.supports.a={ on = { point = [20, 1.765] }, fix = ["y"] }'
     clear = "contacts.floor.rigid.point=[0, -1]", output("mean", "pressure", reduce="mean")
     assert values(RING, oiled(4, -1), loose, *clear, folder=SHAPES, monitor=monitor)["mean"] == approx(4, rel=1e-4)
     assert any("nothing seals" in each for each in monitor.warnings)

@@ -17,11 +17,13 @@ from .obstacles import Pose, RigidShape
 
 _DEPTH, _STRIDE = 0.05, 0.4
 """The depth that counts as passing through, and the motion between two looks, as shares of the thinner side."""
+_BURIED = 0.7
+"""A shape that has sunk in by this share of its size is on its way through a facet that is too large to feel it."""
 _MOST_LOOKS = 24
 
 
 class CollisionError(IncrementError):
-    """The two sides of a contact are apart after an increment, and passed through each other in it."""
+    """The two sides of a contact have passed through each other in an increment."""
 
     def __init__(self, name: str, position: Floats) -> None:
         self.name, self.position = name, position
@@ -40,8 +42,6 @@ class Path:
     def through_shape(self, shape: RigidShape, thickness: float) -> Floats | None:
         """A place where the face passes through the shape."""
         size = min(shape.size, thickness)
-        if shape.size == np.inf:
-            return None
         first, last = (dense_points(self.slave, each, size) for each in (self.start, self.end))
 
         def seen(share: float) -> Floats:
@@ -52,6 +52,9 @@ class Path:
             distances = np.where(reaches, distances, np.abs(distances))
             return -float(distances.min()), float(distances.min()), first[distances.argmin()]
 
+        depth, _, place = look(1.0)
+        if depth > _BURIED * shape.size and depth > look(0.0)[0]:
+            return place
         middle = seen(0.5)
         travels = np.linalg.norm(seen(1.0) - middle, axis=1) + np.linalg.norm(middle - seen(0.0), axis=1)
         is_near = np.abs(shape.distance(middle)[0]) <= travels
