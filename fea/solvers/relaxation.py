@@ -18,7 +18,7 @@ from .newton import Newton, RunawayError, Trial
 
 _FIRST, _GREATEST = 1e-3, 10.0
 """The damping over one step, as a share of each node's stiffness."""
-_MOST_STEPS, _MOST_FAILURES = 120, 12
+_MOST_STEPS, _MOST_FAILURES = 200, 30
 _ROUGH = 0.01
 """A damped step may leave this share of the last damping forces out of balance. That carries into the next."""
 _NEAR = 1e-3
@@ -50,7 +50,7 @@ def relax(newton: Newton, state: State, iterate: Floats) -> tuple[Trial, float]:
     newton, iterate = replace(newton, last=None), first.iterate
     assert isinstance(first.system, System)
     stiffness, start, origin = first.system.nodal_roots**2, first.state[name], first.state[name]
-    share, energy, iterations, failures, imbalance = _FIRST, 0.0, 0, 0, np.inf
+    share, energy, iterations, failures, imbalance, floor = _FIRST, 0.0, 0, 0, np.inf, 0.0
     for step in range(_MOST_STEPS):
         damping, tolerance = Damping(share * stiffness, start), min(_ROUGH * imbalance, 1e-4)
         controls = replace(newton.controls, tolerance=max(tolerance, newton.controls.tolerance))
@@ -59,7 +59,7 @@ def relax(newton: Newton, state: State, iterate: Floats) -> tuple[Trial, float]:
                 state, iterate
             )
         except IncrementError:
-            share, failures = 5 * share, failures + 1
+            floor, share, failures = 3 * share, (3 if floor else 5) * share, failures + 1
             if share > _GREATEST or failures > _MOST_FAILURES:
                 raise
             continue
@@ -78,5 +78,8 @@ def relax(newton: Newton, state: State, iterate: Floats) -> tuple[Trial, float]:
             with suppress(IncrementError):
                 found = replace(newton, descend=None).solve(state, iterate)
                 return replace(found, iterations=iterations + found.iterations), energy
-        share /= 8 if trial.iterations <= 4 else 3 if trial.iterations <= 8 else 1.5
+        # An unstable mode grows quickest under a damping just above that which failed.
+        floor /= 1.25
+        share = max(share / (8 if trial.iterations <= 4 else 3 if trial.iterations <= 8 else 1.5), floor)
+        floor = floor * (imbalance > before / 2)
     raise RunawayError

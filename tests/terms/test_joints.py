@@ -253,7 +253,7 @@ def test_the_distance_to_an_outline_grows_along_its_normal(seed, fillet):
     [
         ([CONTACT, SLIDER[2]], 'body "upper" is free to move along x'),
         ([TIE, "geometry.gap=5"], "do not lie against each other"),
-        (["contacts.a.between=[{ y = 0 }, { y = 0 }]"], "faces in common"),
+        (["ties.a.between=[{ y = 0 }, { y = 0 }]"], "faces in common"),
         (['contacts.a.between=["upper", "lower"]'], "needs faces"),
         (['contacts.a.between=["upper_botom", "lower_top"]'], 'Did you mean "upper_bottom"'),
         ([CONTACT, "contacts.a.friction=-1"], "0 or more"),
