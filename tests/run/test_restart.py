@@ -245,7 +245,7 @@ def test_a_later_format_is_refused(tmp_path, broken):
 def test_a_stored_checkpoint_of_format_1_resumes(tmp_path, monkeypatch, kind):
     """Each lies beside its case, and the outputs of an unbroken run by the release that wrote it."""
     monkeypatch.setenv("FEA_CHECKPOINT_SECONDS", "inf")
-    home = shutil.copytree(ROOT / "tests/run/checkpoint_1" / kind, tmp_path / kind)
+    home = shutil.copytree(ROOT / f"tests/run/checkpoint_{version}" / kind, tmp_path / kind)
     result = run(load_case(os.fspath(home / "case.toml")), home / "out", Monitor(), False, resume=True)
     assert result["resumed"]["done"] > 0
     for name, value in json.loads((home / "unbroken.json").read_text()).items():
