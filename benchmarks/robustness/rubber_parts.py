@@ -25,7 +25,7 @@ def seal(draw: Draw) -> Job:
 
 
 def _pressed(area: float, shear: float, shape_factor: float, squeeze: float) -> tuple[float, float]:
-    """The force on a free block, which a bond can only raise; and Payne's estimate for a bonded one."""
+    """The force on a free block; and Payne's estimate for a bonded one."""
     free = area * shear * ((1 - squeeze) ** -2 - (1 - squeeze))
     return free, free * (1 + 2 * shape_factor**2 / (1 - squeeze) ** 3)
 
@@ -43,7 +43,8 @@ def mount(draw: Draw) -> Job:
 
     def checks(answer: Answer) -> Iterator[Bound]:
         free, bonded = _pressed(math.pi * radius**2, shear, radius / 2 / height, squeeze)
-        yield Bound("force", answer["force"] + (answer["plate"] if has_plates else 0), free, 1.2 * bonded)
+        least = 1.0 if has_plates else 0.8  # with no plates, the ends sink into the bulge
+        yield Bound("force", answer["force"] + (answer["plate"] if has_plates else 0), least * free, 1.2 * bonded)
         if has_plates:
             yield near("height", float(np.ptp(answer.nodes()[:, 1])), (1 - squeeze) * height, 0.03)
 

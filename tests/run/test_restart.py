@@ -242,7 +242,8 @@ def test_a_later_format_is_refused(tmp_path, broken):
 
 
 @pytest.mark.parametrize("kind", ["plastic", "ringing", "heated", "worn"])
-def test_a_stored_checkpoint_of_format_1_resumes(tmp_path, monkeypatch, kind):
+@pytest.mark.parametrize("version", range(1, checkpoint.FORMAT + 1))
+def test_a_stored_checkpoint_resumes(tmp_path, monkeypatch, version, kind):
     """Each lies beside its case, and the outputs of an unbroken run by the release that wrote it."""
     monkeypatch.setenv("FEA_CHECKPOINT_SECONDS", "inf")
     home = shutil.copytree(ROOT / f"tests/run/checkpoint_{version}" / kind, tmp_path / kind)

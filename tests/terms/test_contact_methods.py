@@ -218,13 +218,19 @@ def test_bad_input(settings, key, words):
     assert caught.value.key.endswith(key)
 
 
+def test_a_mount_on_rigid_plates_carries_what_one_on_steel_plates_does():
+    path = shared("faults/nonlinear/tool_force.toml")
+    found = values(path.read_text("utf-8"), output("low", "contact_force.y", of="low"), folder=path.parent)
+    assert found["low"] == approx(found["cfl"], rel=1e-4)
+    assert found["R"] + found["low"] == approx(5150, rel=0.01)
+
+
 @pytest.mark.parametrize(
     ("name", "key", "expected", "share"),
     [
         ("leaf_spring", "R", 0.80, 0.01),
         ("leaf_default_mesh", "it", 0.357, 0.01),
         ("pin_through", "R", 5, 0.1),
-        ("tool_force", "cfl", 970, 0.01),
         ("mount_on_plates", "R", 5150, 0.01),
         ("melt_pool", "melt", 1, 0.15),
     ],

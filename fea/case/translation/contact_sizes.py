@@ -14,9 +14,10 @@ import scipy
 from ...arrays import Floats
 from ...errors import InputError
 from ...geometry.request import LocalSize
+from ...mesh.bodies import thickness_at
 from ...mesh.measure import edge_lengths, samples
 from ...mesh.mesh import Mesh, Place
-from ...mesh.selectors import Box, select
+from ...mesh.selectors import Box, Point, select
 from ...terms.contact.collision import dense_points
 from ...terms.contact.mortar import Face
 from ...terms.contact.obstacles import Polyline, Pose, Round
@@ -28,6 +29,8 @@ _ACROSS = {2: 10.0, 3: 3.0}
 """The count of cells across a."""
 _MOST_BOXES = {2: 500, 3: 250}
 """The place of a contact holds about this many squares or cubes of its size at most."""
+_AT_FOOT = 25
+"""The count of cells across the thickness of rubber, at the size where it starts to roll."""
 _ENOUGH = 1.5
 """Facets of up to this many times the wanted size stay as they are."""
 
@@ -36,7 +39,7 @@ def contact_sizes(case: Case, mesh: Mesh) -> list[LocalSize]:
     found = []
     for name, table in case.tables.contacts.items():
         with suppress(InputError):  # it is judged later, with the case's own words
-            found += list(_sizes(case, mesh, name, table))
+            found += [*_sizes(case, mesh, name, table), *_rolling_sizes(case, mesh, name, table)]
     return found
 
 
@@ -89,6 +92,21 @@ def _sizes(case: Case, mesh: Mesh, name: str, table: ContactTable) -> Iterator[L
         size *= 1.1
     if facet > _ENOUGH * size:
         yield LocalSize(f"contacts.{name}", (Box(tuple(low.tolist()), tuple(high.tolist())),), float(size))
+
+
+def _rolling_sizes(case: Case, mesh: Mesh, name: str, table: ContactTable) -> Iterator[LocalSize]:
+    """A face of rubber that stands on a shape rolls on to it from its foot. In 3D that would take too many cells."""
+    has_rubber = any(each.hyperelastic for each in case.tables.materials.values())
+    if not (table.rigid and has_rubber and mesh.dim == 2) or (place := select(mesh, table.on, surface=True)).dim != 1:
+        return
+    shape, size = table.rigid.built(), thickness_at(mesh, place) / _AT_FOOT
+    for each in samples(mesh, place):
+        corners = mesh.points[each.block.corners]
+        distances, normals, _ = shape.distance(corners.reshape(-1, 2))
+        facing = np.einsum("fci,fi->fc", normals.reshape(corners.shape), each.normals[:, 0])
+        is_foot = (np.abs(distances).reshape(facing.shape) < 1e-6 * mesh.extent) & (np.abs(facing) < 0.5)
+        for foot in corners[is_foot & (edge_lengths(mesh.points, each.block) > _ENOUGH * size)].tolist():
+            yield LocalSize(f"contacts.{name}", (Point(tuple(foot)),), size)
 
 
 def support_shifts(case: Case) -> Floats:
