@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from . import study_flags, viewing
-from .flags import AsJson, CaseOrDeck, Settings
+from .flags import AsJson, CaseOrDeck, DialectName, Settings
 from .terminal import command
 
 app = typer.Typer(
@@ -51,21 +51,22 @@ def run(
         str,
         typer.Option(metavar="NAME", help="fast; or reference, which is scikit-fem's assembly and SciPy's solvers."),
     ] = "fast",
+    dialect: DialectName = None,
 ) -> None:
     """Mesh and solve a case, and write its result folder with a report."""
     with command(as_json, threads) as terminal:
         from .run import run_case
 
-        run_case(terminal, case, settings or [], out, not no_report, accuracy, resume, backend)
+        run_case(terminal, case, settings or [], out, not no_report, accuracy, resume, backend, dialect)
 
 
 @app.command()
-def check(case: CaseOrDeck, settings: Settings = None, as_json: AsJson = False) -> None:
+def check(case: CaseOrDeck, settings: Settings = None, as_json: AsJson = False, dialect: DialectName = None) -> None:
     """Validate and mesh a case, and solve nothing."""
     with command(as_json) as terminal:
         from .run import check_case
 
-        check_case(terminal, case, settings or [])
+        check_case(terminal, case, settings or [], dialect)
 
 
 @app.command()

@@ -14,4 +14,8 @@ Settings = Annotated[
         "--set", metavar="PATH=VALUE", help='Change a key of the case, as in --set "mesh.size=5 mm". Repeatable.'
     ),
 ]
+DialectName = Annotated[
+    str | None,
+    typer.Option("--dialect", metavar="NAME", help="Read a deck as calculix or abaqus does; by its cards by default."),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]

@@ -29,9 +29,10 @@ def run_case(
     accuracy: str | None = None,
     resume: bool = False,
     backend_name: str = "fast",
+    dialect: str | None = None,
 ) -> None:
     with backend.using(backend_name):
-        source, stem = _source(terminal, name, settings, accuracy)
+        source, stem = _source(terminal, name, settings, accuracy, dialect)
         with _loading():
             from ..run.folder import run
         out = out or Path("results", stem)
@@ -73,8 +74,8 @@ def _parting(out: Path) -> str:
     return "No earlier result was changed." + " Add --resume to go on from the last checkpoint." * exists(out)
 
 
-def check_case(terminal: Terminal, name: str, settings: Sequence[str]) -> None:
-    source = _source(terminal, name, settings, None)[0]
+def check_case(terminal: Terminal, name: str, settings: Sequence[str], dialect: str | None = None) -> None:
+    source = _source(terminal, name, settings, None, dialect)[0]
     from ..run.loop import check
 
     size = check(source, terminal.monitor)
@@ -82,7 +83,7 @@ def check_case(terminal: Terminal, name: str, settings: Sequence[str]) -> None:
     terminal.say(f"{source.name} is ready to run: {wording.size_line(size)}.")
 
 
-def _source(terminal: Terminal, name: str, settings: Sequence[str], accuracy: str | None) -> tuple["Source", str]:
+def _source(terminal: Terminal, name: str, settings: Sequence[str], accuracy: str | None, dialect: str | None) -> tuple["Source", str]:
     """A case or a deck, with the name of its result folder."""
     share = None
     if accuracy is not None:
@@ -95,8 +96,11 @@ def _source(terminal: Terminal, name: str, settings: Sequence[str], accuracy: st
             raise InputError("a deck has no keys to set. Edit the deck, or use its mesh in a case file.", "--set")
         with _loading():
             from ..decks.source import DeckSource
-        deck = DeckSource(Path(name), terminal.monitor, share)
+        deck = DeckSource(Path(name), terminal.monitor, share, dialect)
+        terminal.say(deck.deck.dialect.sentence)
         return deck, deck.deck.stem
+    if dialect is not None:
+        raise InputError("only an .inp deck has a dialect. Leave the flag out.", "--dialect")
     with _loading():
         from ..case.load import load_case
     case = load_case(name, settings if accuracy is None else [*settings, f"accuracy={json.dumps(accuracy)}"])

@@ -12,6 +12,7 @@ from ..model.problem import Problem
 from ..monitor import Monitor
 from ..outputs.outcome import Observer
 from ..source import AccuracyTarget, Source, speaking_of
+from .increment_watch import IncrementWatch
 from .printing.dat_file import DatFile
 from .reading.deck import read_deck
 from .translation.problem import deck_problem
@@ -22,9 +23,10 @@ from .translation.structure import DeckModel
 class DeckSource(Source):
     has_units, has_own_mesh = False, True
 
-    def __init__(self, path: Path, monitor: Monitor, accuracy: float | None = None) -> None:
+    def __init__(self, path: Path, monitor: Monitor, accuracy: float | None = None, dialect: str | None = None) -> None:
         with monitor.phase("mesh"):
-            self.deck = read_deck(path, monitor.warn)
+            self.deck = read_deck(path, monitor.warn, dialect)
+        self._dialect = dialect
         self.name = self.deck.name
         self._coarse: DeckModel | None = None
         self.accuracy = AccuracyTarget(accuracy) if accuracy else None
@@ -46,7 +48,7 @@ class DeckSource(Source):
             return deck_problem(refined_model(self._coarse, outline.lineage, monitor), with_modes=True)
 
     def fingerprint(self) -> str:
-        digest = hashlib.sha256()
+        digest = hashlib.sha256((self._dialect or "").lower().encode())
         for path in self.deck.files:
             with path.open("rb") as file:
                 digest.update(hashlib.file_digest(file, "sha256").digest())
@@ -54,11 +56,11 @@ class DeckSource(Source):
 
     def record(self) -> dict[str, Any]:
         deck = self.deck
-        document = {"deck": deck.name, "read as": "Abaqus" if deck.is_abaqus else "CalculiX", "units": "the deck's own"}
+        document = {"deck": deck.name, "read as": deck.dialect.name, "units": "the deck's own"}
         return {"title": deck.title or deck.name, "document": document, "has_units": False, "sn_curves": {}}
 
     def files(self) -> list[str]:
         return [f"{self.deck.stem}.dat"]
 
     def observers(self, folder: Path, monitor: Monitor) -> list[Observer]:
-        return [DatFile(folder / self.files()[0], monitor)]
+        return [IncrementWatch(monitor), DatFile(folder / self.files()[0], monitor)]

@@ -44,7 +44,8 @@ class LumpedCapacity(Term):
         if state.rates.gain and len(self.kinks):
             edges, new = np.concatenate([[-np.inf], self.kinks, [np.inf]]), state.dofs.view(TEMPERATURE, iterate)
             above = np.searchsorted(edges, state[TEMPERATURE])
-            np.clip(new, edges[above - 1] * (1 - 1e-12), edges[above] * (1 + 1e-12), out=new)
+            past = 1e-12 * np.abs(self.kinks).max()  # a deck's temperatures may be zero or less
+            np.clip(new, edges[above - 1] - past, edges[above] + past, out=new)
 
     def enthalpy(self, temperatures: Floats) -> Floats:
         return self._summed(lambda each: each.law.enthalpy(temperatures[each.nodes]))

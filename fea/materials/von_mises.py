@@ -40,6 +40,8 @@ class VonMises:
     hardening: Hardening
     kinematic_modulus: float = 0.0
     """The slope of stress over plastic strain that it adds in a tension test."""
+    kinematic_table: tuple[tuple[float, float], ...] = ()
+    """The back stress of a tension test over the equivalent plastic strain, if it does not keep that slope."""
     is_plastic = True
     is_large_strain = False
     traits = LawTraits(has_history=True)
@@ -54,6 +56,11 @@ class VonMises:
         *constants, table = astuple(self.hardening)
         return np.array(constants, dtype=float), np.array(table, dtype=float)
 
+    @property
+    def _back_curve(self) -> tuple[Floats, Floats]:
+        modulus, table = (0.0, self.kinematic_table) if self.kinematic_table else (self.kinematic_modulus, ((0, 0),))
+        return np.array([0.0, modulus, 0.0, 0.0, 1.0, 0.0]), np.array(table, dtype=float)
+
     def respond(self, inputs: MaterialInput) -> Response:
         count = len(inputs.gradient)
         moduli = np.array([self.shear_modulus, self.bulk_modulus, self.kinematic_modulus])
@@ -64,7 +71,7 @@ class VonMises:
         if each := inputs.scales:
             scales = np.column_stack([each.shear, each.bulk, each.strength, each.hardening, each.is_molten])
         stiffening = inputs.regularisation if inputs.with_tangent else -1.0
-        _radial_return(gradient, moduli, scales, *self._curve, stiffening, state, stress, tangent, energy)
+        _radial_return(gradient, moduli, scales, *self._curve, *self._back_curve, stiffening, state, stress, tangent, energy)
         return under_pressure(Response(stress.reshape(-1, 3, 3), tangent, state, energy), inputs)
 
     def flow_stress(self, plastic_strain: float) -> float:
@@ -101,6 +108,8 @@ def _radial_return(
     scales: Floats,
     curve: Floats,
     table: Floats,
+    back_curve: Floats,
+    back_table: Floats,
     regularisation: float,
     state: Floats,
     stress: Floats,
@@ -128,24 +137,28 @@ def _radial_return(
                 state[p, 1 + k] = strain
         trial, flow = np.sqrt(1.5 * squares), 0.0
         limit, slope = _flow_stress(curve, table, state[p, 0], strength, hardening)
+        shift, back_slope = 0.0, 0.0
         if trial > limit * (1 + 1e-9) and not is_molten:
             # Newton's method inside a bracket, since a table has kinks.
-            low, high = 0.0, trial / (3 * shear + kinematic)
+            low, high = 0.0, trial / (3 * shear)
+            before, back_slope = _flow_stress(back_curve, back_table, state[p, 0], 1.0, 1.0)
             for _ in range(100):
-                excess = trial - (3 * shear + kinematic) * flow - limit
+                excess = trial - 3 * shear * flow - shift - limit
                 if abs(excess) <= 1e-13 * trial:
                     break
                 low, high = (flow, high) if excess > 0 else (low, flow)
-                flow += excess / (3 * shear + kinematic + slope)
+                flow += excess / (3 * shear + back_slope + slope)
                 if not low < flow < high:
                     flow = (low + high) / 2
                 limit, slope = _flow_stress(curve, table, state[p, 0] + flow, strength, hardening)
+                after, back_slope = _flow_stress(back_curve, back_table, state[p, 0] + flow, 1.0, 1.0)
+                shift = after - before
             state[p, 0] += flow
             for k in range(9):
                 normal[k] /= trial
                 state[p, 1 + k] += 1.5 * flow * normal[k]
                 if back > 1:
-                    state[p, back + k] += 1.5 * flow * normal[k]
+                    state[p, back + k] += 1.5 * shift / kinematic * normal[k]
                 stress[p, k] -= 3 * shear * flow * normal[k]
         stored = bulk * volumetric_strain**2 / 2
         for k in range(9):
@@ -154,7 +167,7 @@ def _radial_return(
         energy[p] = stored
         if regularisation >= 0:
             relaxed = 3 * shear * flow / trial if flow > 0 else 0.0
-            along = 3 * shear * (3 * shear / (3 * shear + kinematic + slope) - relaxed) if flow > 0 else 0.0
+            along = 3 * shear * (3 * shear / (3 * shear + back_slope + slope) - relaxed) if flow > 0 else 0.0
             relaxed, along = (1 - regularisation) * relaxed, (1 - regularisation) * along
             for k in range(9):
                 for m in range(9):

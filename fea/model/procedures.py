@@ -191,6 +191,8 @@ class ModeSuperposition(Perturbation):
 
     damping: Callable[[Floats], Floats]
     """From the modes' circular frequencies to 2 ζ ω, beside what the model itself has."""
+    damped_terms: tuple[type, ...] = field(default=(object,), kw_only=True)
+    """The kinds of term whose own damping counts."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -199,6 +201,8 @@ class ModalDynamic(ModeSuperposition):
     rules: IncrementRules
     velocity: Floats
     """What the nodes start with, beside any that an earlier transient step left."""
+    continues: bool = True
+    """Whether it goes on from the motion in which the last such step ended."""
 
     def refined(self, halvings: int, period: float, model: "Model") -> Self:
         return replace(self, rules=self.rules.halved(halvings))

@@ -21,7 +21,7 @@ from .vibration.superposition import KeptModes, account_of, modal_damping
 def run(analysis: Analysis, step: Step, settings: ModalDynamic) -> Iterator[Increment]:
     kept: KeptModes = analysis.state.kept["modes"]
     modes, damping, count = kept.modes, modal_damping(analysis, settings), len(kept.modes.values)
-    if kept.motion is None:
+    if kept.motion is None or not (settings.continues or analysis.state.progress):
         velocity = analysis.state.structure.rate(DISPLACEMENT) + settings.velocity
         momenta = step.model.mass_times(velocity).ravel() @ step.model.dofs.split(modes.shapes)[0]
         kept.motion = np.concatenate([np.zeros(count), momenta])

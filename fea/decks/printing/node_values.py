@@ -9,7 +9,10 @@ from ...arrays import Floats
 from ...assembly.term import assemble
 from ...dofs.field import DISPLACEMENT
 from ...terms.discrete import DiscreteElement
+from ...terms.gap import Gap
+from ...terms.geometric_constraint import GeometricConstraint
 from ...terms.multi_point import MultiPointConstraint
+from ...terms.spring import Spring
 from ..reading.actions import DOFS
 from ..translation.step_loads import outer_of
 from .states import PrintedState
@@ -53,7 +56,7 @@ class NodeValues:
         structure, printed = self.printed.loads.structure, self.printed
         model, found, constraints = printed.model, printed.structure, structure.constraints
         held = printed.loads.supports.keys
-        assembler = assemble([*model.solids, *model.of_kind(DiscreteElement)], found.state, with_tangent=False)
+        assembler = assemble([*model.solids, *model.of_kind(DiscreteElement), *model.of_kind(Gap)], found.state, False)
         nodal, is_abaqus = np.broadcast_to(printed.nodal, constraints.motions.shape[:1]), structure.deck.is_abaqus
         total = model.dofs.view(DISPLACEMENT, assembler.residual)
         if printed.is_small_motion:
@@ -70,7 +73,22 @@ class NodeValues:
             values[body.ports] = body.resultant(reactions, arms)[body.roles] * is_held + nodal[body.ports] * (
                 not is_abaqus
             )
-        for equations in model.of_kind(MultiPointConstraint):
-            pulls = constraints.pulls.T @ found.state[equations.name]
-            values[constraints.outer] = pulls - nodal[constraints.outer] * is_abaqus
+        values[constraints.outer] = self._on_ground() - nodal[constraints.outer] * is_abaqus
         return values * np.isin(np.arange(len(values)), held) if is_abaqus else values
+
+    def _on_ground(self) -> Floats:
+        """The forces at the held nodes that are in no cell."""
+        structure, model, state = self.printed.loads.structure, self.printed.model, self.printed.structure.state
+        outer = structure.constraints.outer
+        forces = np.zeros(len(outer))
+        for term in model.terms:
+            if isinstance(term, MultiPointConstraint):
+                forces += structure.constraints.pulls.T @ state[term.name]
+            elif isinstance(term, Spring | Gap | GeometricConstraint):
+                forces += term.on_ground(state)
+            elif (tool := structure.tools.get(term.name)) and not self.printed.is_small_motion:
+                pushes = assemble([term], state, with_tangent=False).interaction[DISPLACEMENT]
+                forces[np.searchsorted(outer, tool.keys[tool.dofs < model.mesh.dim])] += pushes.sum(axis=0)[
+                    tool.dofs[tool.dofs < model.mesh.dim]
+                ]
+        return forces

@@ -56,7 +56,9 @@ class PointValues:
                     as_matrices(found["stress"]) if variable == "S" else self._strain(solid, points, found, variable)
                 )
                 tensors = self._laid_out(section, block, tensors, is_global)
-                yield block.cells, tensors[..., [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]
+                is_engineering = variable != "S" and self.printed.loads.structure.deck.is_abaqus
+                factors = np.repeat([1.0, 2.0 if is_engineering else 1.0], 3)
+                yield block.cells, factors * tensors[..., [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]
 
     def _strain(self, solid: Solid, points: Points, found: dict[str, Floats], variable: str) -> Floats:
         """At large strain CalculiX gives Green's, and Abaqus the logarithmic one."""

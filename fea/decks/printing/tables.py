@@ -88,6 +88,8 @@ def _at_points(structure: DeckModel, points: PointValues, request: Request) -> t
     places = np.full(len(cells.cell_of), -1)
     places[request.rows] = np.arange(len(request.rows))
     for own, values in points.of(request.variable, request.card.is_on("GLOBAL")):
+        if structure.deck.is_abaqus and request.card.word("POSITION", "") == "CENTROIDAL":
+            values = values.mean(axis=1, keepdims=True)
         elements, count = cells.element_rows[own], values.shape[1]
         chosen = places[elements] >= 0
         rows.append(

@@ -103,7 +103,7 @@ class ActionReader:
     def entries(self, card: Card) -> Iterator[Entry]:
         amplitude = self._amplitude(card, "")
         second = self._amplitude(card, "FILM") or self._amplitude(card, "RADIATION")
-        is_imaginary = card.word("LOADCASE", "") == "2"
+        is_imaginary = card.word("LOADCASE", "") == "2" or "IMAGINARY" in card
         block = columns_of(card, *_COLUMNS[card.keyword]) if card.keyword in _COLUMNS else None
         lines = (Entry(*each, row) for row in card.filled_rows() for each in self._values(card, row))
         if block and card.keyword == "DLOAD" and any(block.row(e[0]).word(1)[:1] != "P" for e in block.alike()):
@@ -200,7 +200,7 @@ class ActionReader:
         return keys
 
     def _body(self, row: Row) -> Iterator[tuple[ActionKind, Ints, float]]:
-        """A new one takes the place of that on the same set; in CalculiX, gravity does so only in its own direction."""
+        """A new one takes the place of that on the same set; in CalculiX, only if it has the same direction or axis."""
         name, label, through = row.word(0), row.word(1), None
         elements = self.geometry.elements.named(name, row) if name else np.arange(len(self.geometry.group_of))
         if label == "CENTRIF":
@@ -213,9 +213,10 @@ class ActionReader:
         if not (size := np.linalg.norm(direction)):
             raise row.error("its direction is missing. Add the three components after the value.")
         known = self._body_keys.setdefault((name, label), {})
-        if label == "CENTRIF" or self.is_abaqus:
+        if self.is_abaqus:
             yield ActionKind.BODY, np.array(list(known.values()), np.int64), 0.0
-        key = known.setdefault((*direction / size, *(() if through is None else through)), len(self.bodies))
+        moment = () if through is None else np.cross(through, direction / size)
+        key = known.setdefault(tuple(float(f"{each:.9g}") for each in (*direction / size, *moment)), len(self.bodies))
         if key == len(self.bodies):
             self.bodies.append(BodyLoad(elements, direction / size, through, label in ("GRAV", "CENTRIF")))
         yield ActionKind.BODY, np.array([key]), row.number(2, None)

@@ -1,5 +1,6 @@
 """*AMPLITUDE and *TIME POINTS."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,6 +30,17 @@ class Amplitude:
 
     def knots(self, start: float) -> Floats:
         return self.times - start * self.is_total
+
+
+def by_name(cards: Sequence[Card], read: Callable[[Card], Amplitude]) -> dict[str, Amplitude]:
+    """Of two with one name, CalculiX takes the first for loads and the last for supports, so they must be the same."""
+    found = dict[str, tuple[Card, Amplitude]]()
+    for card in cards:
+        own = read(card)
+        first, known = found.setdefault(card.word("NAME"), (card, own))
+        if not all(np.array_equal(value, getattr(known, name)) for name, value in vars(own).items()):
+            raise card.error(f"line {first.line} also defines {card.word('NAME')}. Give each its own name.")
+    return {name: each for name, (_, each) in found.items()}
 
 
 def amplitude_of(card: Card) -> Amplitude:

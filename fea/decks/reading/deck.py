@@ -2,19 +2,23 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from ...arrays import Floats
 from ...errors import InputError, blame, suggest
 from . import keywords
 from .actions import ActionReader, BodyLoad, Entry
-from .amplitudes import amplitude_of, time_points_of
+from .amplitudes import amplitude_of, by_name, time_points_of
 from .cards import Card
+from .dialect import Dialect, dialect_of
 from .element_types import element_type
 from .geometry import DeckGeometry, read_geometry, unsolved_type
 from .instances import Placement, flattened
 from .keywords import among
 from .materials import MaterialCards
+from .multi_points import MultiPoint, multi_points
+from .relevance import relevant
 from .source import cards_and_files
 from .steps import DeckStep, grouped, step_of
 
@@ -25,8 +29,14 @@ _OWNERS = {
 }
 _IN_STEPS = among(keywords.PROCEDURES, keywords.ACTIONS, keywords.HISTORY)
 _UNWRITTEN = among(keywords.UNWRITTEN)
-_IDLE = among(keywords.IDLE, ("RESTART",)) | _UNWRITTEN
-_ANYWHERE = among(("AMPLITUDE", "TIME POINTS", "NSET", "ELSET", "SURFACE", "HEADING"))
+_IDLE = among(keywords.IDLE, ("RESTART", "CONTACT CONTROLS")) | _UNWRITTEN
+_ANYWHERE = among(
+    ("AMPLITUDE", "TIME POINTS", "NODE", "ELEMENT", "NSET", "ELSET", "SURFACE", "HEADING", "INITIAL CONDITIONS")
+)
+_HOISTED = among(
+    ("MATERIAL", "ORIENTATION", "TRANSFORM", "TIE", "SURFACE INTERACTION", "CONTACT PAIR", "COUPLING"), tuple(_OWNERS)
+)
+"""CalculiX reads these first, wherever they stand."""
 _WITHOUT_DATA = among(("MATERIAL", "END STEP", "RIGID BODY", "COUPLING", "PHYSICAL CONSTANTS", "DAMPING"))
 
 
@@ -34,8 +44,7 @@ _WITHOUT_DATA = among(("MATERIAL", "END STEP", "RIGID BODY", "COUPLING", "PHYSIC
 class Deck:
     name: str
     title: str
-    is_abaqus: bool
-    """Whether it has something that only Abaqus reads. Where the two programs differ, that decides whom we follow."""
+    dialect: Dialect
     geometry: DeckGeometry
     places: Mapping[str, Placement]
     cards: Mapping[str, Sequence[Card]]
@@ -52,8 +61,16 @@ class Deck:
     """The temperatures and velocities of the nodes, in place of its cards, where its mesh has been refined."""
 
     @property
+    def is_abaqus(self) -> bool:
+        return self.dialect.is_abaqus
+
+    @property
     def stem(self) -> str:
         return self.name[: self.name.lower().rindex(".inp")] or "model"
+
+    @cached_property
+    def multi_points(self) -> list[MultiPoint]:
+        return list(multi_points(self.every("MPC"), self.geometry, self.is_abaqus))
 
     def every(self, keyword: str) -> Sequence[Card]:
         return self.cards.get(keyword, ())
@@ -74,22 +91,23 @@ class Deck:
         return MaterialCards(card, self.parts[card])
 
 
-def read_deck(path: Path, warn: Callable[[str], None]) -> Deck:
+def read_deck(path: Path, warn: Callable[[str], None], dialect_name: str | None = None) -> Deck:
     with blame(file=path.name):
         written, files = cards_and_files(path)
+        dialect, written = dialect_of(written, dialect_name, warn), relevant(written)
         for card in written:
             _check(card)
         cards, places = flattened(written)
         geometry = read_geometry(cards, places, warn)
-        is_abaqus = bool(places) or any(group.type.is_hybrid for group in geometry.groups)
-        is_abaqus |= any(map(_is_abaqus_only, cards))
-        model, parts, history = _sorted(cards, warn)
-        amplitudes = {card.word("NAME"): amplitude_of(card) for card in model.get("AMPLITUDE", ())}
-        time_points = {card.word("NAME"): time_points_of(card) for card in model.get("TIMEPOINTS", ())}
-        actions, steps = ActionReader(geometry, amplitudes, is_abaqus), list[DeckStep]()
+        model, parts, history = _sorted(cards, dialect.is_abaqus, warn)
+        amplitudes = by_name(model.get("AMPLITUDE", ()), amplitude_of)
+        time_points = by_name(model.get("TIMEPOINTS", ()), time_points_of)
+        actions, steps = ActionReader(geometry, amplitudes, dialect.is_abaqus), list[DeckStep]()
         supports = [entry for card in model.get("BOUNDARY", ()) for entry in actions.entries(card)]
+        kinds = {each.kind for each in multi_points(model.get("MPC", ()), geometry, dialect.is_abaqus)}
+        starts_large = not dialect.is_abaqus and bool(kinds - {"MEANROT"})
         for group in grouped(history):
-            steps.append(step_of(group, steps, actions, time_points, warn))
+            steps.append(step_of(group, steps, actions, time_points, warn, starts_large))
         if not steps:
             raise InputError(
                 "this has no *STEP, so there is nothing to solve. If it is cut off, copy it again. "
@@ -97,13 +115,8 @@ def read_deck(path: Path, warn: Callable[[str], None]) -> Deck:
             )
         title = next((", ".join(row.fields) for card in model.get("HEADING", ()) for row in card.rows()), "")
         return Deck(
-            path.name, title[:200], is_abaqus, geometry, places, model, parts, supports, actions.bodies, steps, files
+            path.name, title[:200], dialect, geometry, places, model, parts, supports, actions.bodies, steps, files
         )
-
-
-def _is_abaqus_only(card: Card) -> bool:
-    is_request = card.keyword == "OUTPUT" and ("FIELD" in card or "HISTORY" in card)
-    return is_request or card.keyword in ("PREPRINT", "SYSTEM", "DSFLUX", "SFILM", "SRADIATE")
 
 
 def _check(card: Card) -> None:
@@ -115,7 +128,7 @@ def _check(card: Card) -> None:
 
 
 def _sorted(
-    cards: Sequence[Card], warn: Callable[[str], None]
+    cards: Sequence[Card], is_abaqus: bool, warn: Callable[[str], None]
 ) -> tuple[dict[str, list[Card]], dict[Card, dict[str, Card]], list[Card]]:
     """Into those of the model, those that belong to another card, and those of the steps."""
     model, parts, history = dict[str, list[Card]](), dict[Card, dict[str, Card]](), list[Card]()
@@ -126,7 +139,7 @@ def _sorted(
                 warn(f"{card.file}, line {card.line}: the .dat file has no table for {card.title}.")
         elif keyword in _IN_STEPS and (history or keyword != "BOUNDARY"):
             history.append(card)
-        elif history and keyword not in _ANYWHERE:
+        elif history and keyword not in _ANYWHERE and (is_abaqus or keyword not in _HOISTED):
             raise card.error("this is supported only as part of the model. Move it above the first *STEP.")
         elif owner := _OWNERS.get(keyword):
             if owner not in model:

@@ -23,7 +23,10 @@ _SPACES: dict[str, SpaceName] = {
 _NAME = re.compile(r"(D?)(C3D|CPS|CPE|CAX|C2D)([1-9]\d?)([RI]?)(H?)(T?)")
 _SHELL = re.compile(r"(?:S|STRI|M3D|R3D|SFM3D|DS)([3468])\d?R?5?")
 _LINE = re.compile(r"[TR][23]D([23])|B[23]([12])R?H?")
-DISCRETE = {"SPRINGA": 2, "SPRING1": 1, "SPRING2": 2, "DASHPOTA": 2, "MASS": 1}
+DISCRETE = {
+    **dict.fromkeys(("SPRINGA", "SPRING2", "DASHPOTA", "DASHPOT2", "GAPUNI"), 2),
+    **dict.fromkeys(("SPRING1", "DASHPOT1", "MASS", "DCOUP3D"), 1),
+}
 
 
 @dataclass(frozen=True, eq=False)

@@ -105,7 +105,7 @@ def read_geometry(cards: Sequence[Card], places: Mapping[str, Placement], warn: 
         nodes.add(card, card.word("NSET"), nodes.listed(card))
         if "ELSET" in card:
             nodes.add(card, card.word("NSET"), geometry.nodes_of(geometry.elements.named(card.word("ELSET"), card)))
-    for card in (card for card in cards if card.keyword == "SURFACE"):
+    for card in (card for card in cards if card.keyword == "SURFACE" and not is_analytical(card)):
         _add_surface(geometry, card)
     return geometry
 
@@ -170,6 +170,10 @@ def _elements(
             groups.append(Group(own, parts[0][0], rows[order], np.concatenate([each for _, _, each in parts])[order]))
     counts = np.array([len(group.type.slots) if group.type.space else 0 for group in groups])
     return DeckGeometry(points, nodes, elements, groups, group_of, counts), listed
+
+
+def is_analytical(surface: Card) -> bool:
+    return surface.word("TYPE", "") in ("SEGMENTS", "CYLINDER", "REVOLUTION")
 
 
 def unsolved_type(card: Card) -> InputError:

@@ -17,6 +17,9 @@ _MODELS = {"NEOHOOKE": 1, "MOONEY-RIVLIN": 1, "YEOH": 3, "OGDEN": 0, "POLYNOMIAL
 """With their order, unless N gives it."""
 _USUAL_BULK = 20
 """In shear moduli: what CalculiX gives to a rubber whose D1 is zero."""
+_LEAST_D = 1e-10
+"""CalculiX takes a smaller one for zero."""
+Table = tuple[tuple[float, float], ...]
 
 
 def rubber_of(card: Card, is_abaqus: bool) -> Hyperelastic:
@@ -43,28 +46,36 @@ def rubber_of(card: Card, is_abaqus: bool) -> Hyperelastic:
     if not (shear := Hyperelastic(energy, 0.0).shear_modulus) > 0:
         raise card.error("these constants give no shear modulus above zero. Check their order and signs.")
     if not is_abaqus:
-        compliances = [each or (2 / _USUAL_BULK) ** n / shear for n, each in enumerate(compliances, 1)]
+        compliances = [each if each >= _LEAST_D else (2 / _USUAL_BULK / shear) ** n for n, each in enumerate(compliances, 1)]
     if compliances[0] and any(compliances[1:]):
         energy = Stiffening(energy, tuple(1 / each if each else 0.0 for each in compliances[1:]))
     return Hyperelastic(energy, 2 / compliances[0] if compliances[0] else math.inf)
 
 
-def hardening_of(card: Card, cyclic: Card | None) -> tuple[Hardening, float, Curve | None]:
-    """With the kinematic modulus, and the yield stress over the temperature if it has one."""
+def hardening_of(card: Card, cyclic: Card | None, is_abaqus: bool) -> tuple[Hardening, float, Table, Curve | None]:
+    """With the kinematic modulus and table, and the yield stress over the temperature if it has one.
+
+    Abaqus's back stress keeps its slope for ever. CalculiX's follows its table, and stays level past the end.
+    """
     rule = card.word("HARDENING", "ISOTROPIC")
     if (rule == "COMBINED") != bool(cyclic):
         raise (cyclic or card).error("HARDENING=COMBINED and *CYCLIC HARDENING go together. Give both or neither.")
     table, strength = _flow_curve(card)
-    kinematic = 0.0
+    kinematic, back = 0.0, _gains(table[:0])
     if rule != "ISOTROPIC":
         slopes = np.diff(table[:, 1]) / np.diff(table[:, 0])
-        if strength or (len(slopes) and (np.ptp(slopes) > 1e-6 * slopes[0] or slopes[0] < 0)):
+        if strength or (slopes < 0).any():
+            raise card.error("kinematic hardening is supported as one rising curve, at one temperature. Give such.")
+        if is_abaqus and len(slopes) and np.ptp(slopes) > 1e-6 * slopes[0]:
             raise card.error("kinematic hardening is supported as one rising straight line. Give two points.")
-        kinematic, table = float(slopes[:1].sum()), table[:1]
+        kinematic, back, table = float(slopes.max(initial=0.0)), back if is_abaqus else _gains(table), table[:1]
     if cyclic:
         table, strength = _flow_curve(cyclic)
-    gains = tuple((strain, stress - table[0, 1]) for strain, stress in table.tolist())
-    return Hardening(float(table[0, 1]), table=gains), kinematic, strength
+    return Hardening(float(table[0, 1]), table=_gains(table)), kinematic, back, strength
+
+
+def _gains(table: Floats) -> Table:
+    return tuple((strain, stress - float(table[0, 1])) for strain, stress in table.tolist())
 
 
 def _flow_curve(card: Card) -> tuple[Floats, Curve | None]:

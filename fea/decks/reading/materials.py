@@ -13,7 +13,9 @@ from ...materials.green_strain import GreenStrain
 from ...materials.heated import Heated, Softening
 from ...materials.law import Law
 from ...materials.linear_elastic import LinearElastic
+from ...materials.mean_dilatation import MeanDilatation
 from ...materials.multiplicative import at_large_strain
+from ...materials.thermal import SHARP, Transition
 from ...materials.true_stress import TrueStress
 from ...materials.von_mises import VonMises
 from ...units.curves import ONE, Curve
@@ -57,12 +59,23 @@ class MaterialCards:
         card = self.cards.get("EXPANSION")
         return Expansion(curves_of(card, 1)[0], free, card.number("ZERO", 0.0)) if card else None
 
+    def transitions(self, density: Curve) -> tuple[Transition, ...]:
+        """Each line of *LATENT HEAT has the heat per mass, the solidus and the liquidus."""
+        found = []
+        for row in card.filled_rows() if (card := self.cards.get("LATENTHEAT")) else ():
+            heat, start, end = (row.at_most(3).number(index, None) for index in range(3))
+            if heat < 0 or end < start:
+                raise row.error("give a heat of zero or more, then the solidus, then a liquidus that is no lower.")
+            found.append(Transition(start, max(end, start + SHARP), heat * float(density((start + end) / 2))))
+        return tuple(found)
+
     @property
     def rayleigh(self) -> tuple[float, float]:
         card = self.cards.get("DAMPING")
         return (card.number("ALPHA", 0.0), card.number("BETA", 0.0)) if card else (0.0, 0.0)
 
-    def law(self, user: Card, axes: Axes | None, is_large: bool, is_abaqus: bool) -> Law:
+    def law(self, user: Card, axes: Axes | None, is_large: bool, is_abaqus: bool, is_selective: bool = False) -> Law:
+        """`is_selective` is for cells that have one pressure each."""
         if rubber := self.cards.get("HYPERELASTIC"):
             for other in (self.cards[each] for each in ("ELASTIC", "PLASTIC") if each in self.cards):
                 raise other.error("a *HYPERELASTIC material stands alone. Take one of the two out.")
@@ -77,10 +90,10 @@ class MaterialCards:
         if min(young.values) <= 0 or min(poisson.values) <= -1 or poisson.greatest > 0.5 - 1e-12 * poisson.is_table:
             raise card.error("Young's modulus is above zero, and Poisson's ratio between -1 and 0.5. Correct them.")
         elastic, softening = LinearElastic.of(young.greatest, poisson.greatest), Softening(young, poisson)
-        law: Law = elastic
+        law: Law = MeanDilatation(elastic.shear_modulus, elastic.bulk_modulus) if is_selective else elastic
         if plastic:
-            hardening, kinematic, strength = hardening_of(plastic, self.cards.get("CYCLICHARDENING"))
-            law = VonMises(elastic.shear_modulus, elastic.bulk_modulus, hardening, kinematic)
+            hardening, kinematic, back, strength = hardening_of(plastic, self.cards.get("CYCLICHARDENING"), is_abaqus)
+            law = VonMises(elastic.shear_modulus, elastic.bulk_modulus, hardening, kinematic, back)
             softening = replace(softening, strength=strength or ONE)
         if is_large:
             law = at_large_strain(law) if plastic or is_abaqus or elastic.bulk_modulus == math.inf else GreenStrain(law)

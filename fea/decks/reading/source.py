@@ -10,7 +10,7 @@ from pathlib import Path
 from ...errors import InputError, suggest
 from ...text import decode
 from .cards import Card, Text, fields_of, squeezed
-from .keywords import FLAGS
+from .keywords import FLAGS, spelt
 
 LARGEST = 2_000_000_000
 """Bytes in a deck with all that it includes."""
@@ -170,7 +170,7 @@ def _card(text: Text) -> Card:
         message = f"this keyword line has over {_LONGEST_KEYWORD_LINE:,} characters. Check the file's line ends."
         raise InputError(message, f"line {text.line}", text.file)
     keyword, *fields = fields_of(text.text) or [""]
-    card = Card(squeezed(keyword), "*" + " ".join(keyword.upper().split())[:60], {}, text.file, text.line)
+    card = Card(spelt(squeezed(keyword)), "*" + " ".join(keyword.upper().split())[:60], {}, text.file, text.line)
     for name, _, value in (each.partition("=") for each in fields if each):
         if card.options.setdefault(squeezed(name), value.strip()) != value.strip():
             raise card.error(f"the option {squeezed(name)} is given twice. Keep one.")

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...arrays import Ints
-from ...errors import suggest
+from ...errors import InputError, suggest
 from .actions import ActionReader, Entry
 from .amplitudes import Amplitude
 from .cards import Card, squeezed
-from .keywords import ACTIONS, PROCEDURES, among
+from .keywords import ACTIONS, PROCEDURES, among, strange_options
 
 _PROCEDURES, _ACTIONS = among(PROCEDURES), among(ACTIONS)
 COUPLED = ("COUPLEDTEMPERATURE-DISPLACEMENT", "UNCOUPLEDTEMPERATURE-DISPLACEMENT")
@@ -51,6 +51,8 @@ class DeckStep:
     name: str
     procedure: Card
     is_large: bool
+    nlgeom: tuple[bool, bool]
+    """CalculiX's two switches: whether NLGEOM is set, and whether a static step iterates, without which it is idle."""
     timing: TimeCard
     entries: Sequence[Entry]
     renewed: frozenset[str]
@@ -111,20 +113,25 @@ def step_of(
     actions: ActionReader,
     time_points: Mapping[str, Amplitude],
     warn: Callable[[str], None],
+    starts_large: bool,
 ) -> DeckStep:
+    """`starts_large` is for a model that sets NLGEOM by itself."""
     head, procedures = cards[0], [card for card in cards if card.keyword in _PROCEDURES]
     if len(procedures) != 1:
         raise (procedures[1] if procedures else head).error("a step has one procedure, such as *STATIC. Give it one.")
     own, last = [card for card in cards if card.keyword in _ACTIONS], before[-1] if before else None
+    is_abaqus, procedure = actions.is_abaqus, procedures[0]
+    nlgeom = _nlgeom(head, procedure, last.nlgeom if last else (starts_large, starts_large), is_abaqus)
     step = DeckStep(
         head,
         head.options.get("NAME", "").strip('"') or f"step_{len(before) + 1}",
         procedures[0],
-        head.is_on("NLGEOM") if "NLGEOM" in head else bool(last and last.is_large),
+        nlgeom[0] and (nlgeom[1] or is_abaqus),
+        nlgeom,
         _timing(procedures[0]),
         [entry for card in own for entry in actions.entries(card)],
-        frozenset(card.keyword for card in own if card.word("OP", "") == "NEW"),
-        damping=[card for card in cards if card.keyword == "MODALDAMPING"] or (last.damping if last else []),
+        _renewed(own, is_abaqus, warn),
+        damping=[card for card in cards if card.keyword == "MODALDAMPING"] or (last.damping if last and not is_abaqus else []),
     )
     prints = [card for card in cards if card.keyword in PRINTED]
     kept = [each for each in (last.requests if last else ()) if all(c.keyword != each.card.keyword for c in prints)]
@@ -136,6 +143,33 @@ def step_of(
         if "TIMEPOINTS" in card and not (times := time_points.get(name := card.word("TIMEPOINTS"))):
             raise card.error(f'there are no time points "{name}". {suggest(name, time_points)}')
     return replace(step, requests=kept, every=every, times=times)
+
+
+def _nlgeom(head: Card, procedure: Card, before: tuple[bool, bool], is_abaqus: bool) -> tuple[bool, bool]:
+    is_set, iterates = before
+    if is_abaqus:  # once on, it stays on
+        return is_set or (head.is_on("NLGEOM") and "PERTURBATION" not in head), True
+    is_set = head.is_on("NLGEOM") if "NLGEOM" in head else is_set
+    if procedure.keyword in ("FREQUENCY", "BUCKLE", *MODAL) or "PERTURBATION" in head:
+        return is_set and procedure.keyword != "BUCKLE", False
+    return is_set, iterates or head.is_on("NLGEOM") or procedure.keyword != "STATIC"
+
+
+def _renewed(cards: Sequence[Card], is_abaqus: bool, warn: Callable[[str], None]) -> frozenset[str]:
+    """CalculiX heeds OP=NEW only on the first card of its kind in a step."""
+    first, renewed = dict[str, Card](), set[str]()
+    for card in cards:
+        leader = first.setdefault(card.keyword.replace("DSLOAD", "DLOAD"), card)
+        if card.word("OP", "") != "NEW":
+            continue
+        if is_abaqus or leader.word("OP", "") == "NEW":
+            renewed.add(card.keyword)
+        else:
+            warn(
+                f"{card.file}, line {card.line}: OP=NEW has no effect here, as in CalculiX. "
+                f"Move it to the step's first {leader.title}, in line {leader.line}."
+            )
+    return frozenset(renewed)
 
 
 def _timing(card: Card) -> TimeCard:
@@ -157,7 +191,16 @@ def _requests(card: Card, actions: ActionReader, warn: Callable[[str], None]) ->
     is_nodal = card.keyword == "NODEPRINT"
     things = actions.geometry.nodes if is_nodal else actions.geometry.elements
     name = card.word("NSET" if is_nodal else "ELSET", "")
-    rows = things.named(name, card, as_listed=True) if name else np.arange(len(things.keys))
+    try:
+        rows = things.named(name, card, as_listed=True) if name else np.arange(len(things.keys))
+    except InputError as error:
+        warn(f"{card.file}, line {card.line}: {error.message.rstrip()} The table is left out.")
+        return
+    for option in strange_options(card):
+        warn(f"{card.file}, line {card.line}: {card.title} passes over the option {option[:40]}.")
+    position = card.word("POSITION", "INTEGRATIONPOINTS")
+    if not position.startswith("INTEGRATIONPOINT") and not (position == "CENTROIDAL" and actions.is_abaqus):
+        warn(f"{card.file}, line {card.line}: {card.title} gives its values at the integration points.")
     words = [squeezed(each) for row in card.rows() for each in row.fields if each]
     for word in dict.fromkeys(_SYNONYMS.get(each, each) for each in words):
         if word in PRINTED[card.keyword]:

@@ -1,5 +1,6 @@
 """ADJUST: slave nodes are moved on to their master face before the run, without strain."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,33 +11,35 @@ from ...mesh.mesh import Block, Mesh, Place
 from ..reading.cards import to_number
 from ..reading.deck import Deck
 from .cells import Cells
-from .joints import pairs_of
+from .joints import Pair
 
 _CANDIDATES = 12
 _BEYOND = 0.05
 """A node may lie this far past the rim of a facet, as a share of its size."""
 
 
-def adjusted(deck: Deck, cells: Cells) -> Cells:
-    for card in (each for each in deck.every("CONTACTPAIR") if "ADJUST" in each):
-        for _, slave, master in pairs_of(cells, card):
-            nodes, points = cells.mesh.nodes(slave), cells.mesh.points.copy()
-            gaps, normals = _gaps(cells.mesh, master, nodes)
-            if (limit := to_number(card.word("ADJUST"))) is None:
-                is_moved = np.isin(cells.node_rows[nodes], deck.geometry.nodes.named(card.word("ADJUST"), card))
-            else:
-                is_moved = gaps <= limit
-            is_moved &= np.isfinite(gaps)
-            points[nodes[is_moved]] -= gaps[is_moved, None] * normals[is_moved]
-            cells = replace(cells, mesh=replace(cells.mesh, points=points))
-            cells.refuse_inverted()
+def adjusted(deck: Deck, cells: Cells, pairs: Sequence[Pair]) -> Cells:
+    for pair in (each for each in pairs if each.row.card.keyword == "CONTACTPAIR" and "ADJUST" in each.row.card):
+        card, nodes, points = pair.row.card, cells.mesh.nodes(pair.slave), cells.mesh.points.copy()
+        gaps, normals = gaps_of(cells.mesh, pair, nodes)
+        if (limit := to_number(card.word("ADJUST"))) is None:
+            is_moved = np.isin(cells.node_rows[nodes], deck.geometry.nodes.named(card.word("ADJUST"), card))
+        else:
+            is_moved = gaps <= limit
+        is_moved &= np.isfinite(gaps)
+        points[nodes[is_moved]] -= gaps[is_moved, None] * normals[is_moved]
+        cells = replace(cells, mesh=replace(cells.mesh, points=points))
+        cells.refuse_inverted()
     return cells
 
 
-def _gaps(mesh: Mesh, master: Place, nodes: Ints) -> tuple[Floats, Floats]:
+def gaps_of(mesh: Mesh, pair: Pair, nodes: Ints) -> tuple[Floats, Floats]:
     """To the nearest point of the face, with its normal there. A node that lies beside the face has an endless gap."""
     from scipy.spatial import KDTree
 
+    if not isinstance(master := pair.master, Place):
+        gaps, normals, reaches = master.shape.distance(mesh.points[nodes])
+        return np.where(reaches, gaps, np.inf), normals
     gaps, normals = np.full(len(nodes), np.inf), np.zeros((len(nodes), mesh.dim))
     for block in mesh.pieces(master):
         tree = KDTree(mesh.points[block.corners].mean(axis=1))

@@ -12,13 +12,17 @@ from scipy import sparse
 from ...arrays import Floats, Ints, Mask, Sparse, in_3d
 from ...dofs.field import Field
 from ...mesh.measure import nodal_weights
+from ...mesh.mesh import SLOTS, Place
 from ...mesh.space import MOTIONS, Space
 from ..reading.actions import DOFS
 from ..reading.axes import axes_of, placed
 from ..reading.cards import Card, Row
 from ..reading.deck import Deck
+from ..reading.element_types import DISCRETE
 from .cells import Cells
+from .multi_points import GEOMETRIC, linear_equations
 from .rigid_sets import RigidSet, coupled_dofs
+from .sections import Section
 
 
 def node_axes(deck: Deck) -> tuple[Ints, Floats]:
@@ -44,35 +48,41 @@ class DeckDofs:
     """(the deck's nodes * DOFS, displacements)"""
     steering: Sparse
     outer: Ints
-    """The keys of the held degrees of freedom that belong to no cell and no rigid body, but to an equation."""
+    """The keys of the held degrees of freedom of no cell and no rigid body, on which something else acts."""
     rows: Sparse
     """`rows @ u + pulls @ (the values of outer) = 0`"""
     pulls: Sparse
+    to_global: Sparse
+    """From the degrees of freedom, in their local axes, to those in the global ones."""
 
     def moves_nothing(self, keys: Ints) -> Mask:
         return np.asarray(np.diff(self.motions.indptr)[keys] == 0)
 
 
 def deck_dofs(
-    deck: Deck, cells: Cells, space: Space, axes: tuple[Ints, Floats], bodies: Sequence[RigidSet], held: Ints
+    deck: Deck, cells: Cells, space: Space, axes: tuple[Ints, Floats], bodies: Sequence[RigidSet], held: Ints, sections: Sequence[Section]
 ) -> DeckDofs:
     """`held` are the keys that a support holds in some step."""
     size, motions = len(cells.node_of) * DOFS, _own_motions(cells, axes)
     for body in bodies:
         motions = motions + body.motions(size, Field.displacement(cells.mesh))
     equations, origins = list[tuple[Ints, Floats]](), list[Card | Row]()
-    for origin, keys, weights in (*_equations(deck), *_couplings(deck, cells, space, axes)):
+    ports, to_global = np.concatenate([held[:0], *(body.ports for body in bodies)]), _to_global(size, axes)
+    turning = ports[ports % DOFS >= 3] // DOFS
+    in_global = (*linear_equations(deck, turning), *_weighted_means(deck), *_couplings(deck, cells, space, sections))
+    for origin, keys, weights in (*_equations(deck), *(_in_local(to_global, *each) for each in in_global)):
         equations.append((keys, weights / np.abs(weights).max()))
         origins.append(origin)
+    grounds = np.setdiff1d(held[np.isin(held // DOFS, _ends(deck)) & (cells.node_of[held // DOFS] < 0)], ports)
     if not equations:
-        empty = sparse.csr_array((0, motions.shape[1]))
-        return DeckDofs(motions, _picker(held[:0], size), held[:0], empty, empty[:, :0])
+        empty = sparse.csr_array((0, motions.shape[1])), sparse.csr_array((0, len(grounds)))
+        return DeckDofs(motions, _picker(grounds, size), grounds, *empty, to_global)
     counts = np.cumsum([0, *(len(keys) for keys, _ in equations)])
     keys = np.concatenate([keys for keys, _ in equations])
     whole = sparse.csr_array((np.concatenate([w for _, w in equations]), keys, counts), (len(equations), size))
-    is_steered = np.isin(keys // DOFS, [node for body in bodies for node in body.ports // DOFS])
+    is_steered = np.isin(keys // DOFS, ports // DOFS)
     extra = np.unique(keys[(cells.node_of[keys // DOFS] < 0) & ~is_steered])
-    outer, free = extra[np.isin(extra, held)], extra[~np.isin(extra, held)]
+    outer, free = np.union1d(extra[np.isin(extra, held)], grounds), extra[~np.isin(extra, held)]
     count = motions.shape[1]
     every = sparse.hstack([motions, _picker(outer, size), _picker(free, size)], format="csr")
     rows = whole @ every
@@ -93,7 +103,44 @@ def deck_dofs(
         every = every[:, : count + len(outer)] + _picker(free, size) @ given[:, : count + len(outer)]
     is_left &= abs(rows[:, :count]).sum(axis=1) > 1e-12
     rows = rows[is_left]
-    return DeckDofs(every[:, :count], every[:, count:], outer, rows[:, :count], rows[:, count : count + len(outer)])
+    return DeckDofs(every[:, :count], every[:, count:], outer, rows[:, :count], rows[:, count : count + len(outer)], to_global)
+
+
+def _ends(deck: Deck) -> Ints:
+    """The nodes of springs, gaps and their like, and those that steer analytical surfaces."""
+    geometry = deck.geometry
+    parts = [each.nodes.ravel() for each in geometry.groups if each.type.name in DISCRETE and each.type.name != "MASS"]
+    parts += [each.nodes.ravel() for each in deck.multi_points if each.kind in GEOMETRIC]
+    bodies = (each for each in deck.every("RIGIDBODY") if "ANALYTICALSURFACE" in each)
+    parts += [geometry.nodes.named(each.word("REFNODE"), each) for each in bodies]
+    return np.concatenate([np.zeros(0, np.int64), *parts])
+
+
+def _to_global(size: int, axes: tuple[Ints, Floats]) -> Sparse:
+    turned, frames = axes
+    node, local, axis = np.nonzero(changes := np.kron(np.eye(2), frames - np.eye(3)))
+    where = turned[node] * DOFS + axis, turned[node] * DOFS + local
+    return sparse.eye_array(size, format="csr") + sparse.csr_array((changes[node, local, axis], where), (size, size))
+
+
+def _in_local(to_global: Sparse, origin: Card | Row, keys: Ints, weights: Floats) -> tuple[Card | Row, Ints, Floats]:
+    own = to_global[keys].tocoo()
+    return origin, own.col.astype(np.int64), weights[own.row] * own.data
+
+
+def _weighted_means(deck: Deck) -> Iterator[tuple[Card | Row, Ints, Floats]]:
+    """The node of a *DISTRIBUTING COUPLING moves as the weighted mean of the others."""
+    geometry = deck.geometry
+    for card in deck.every("DISTRIBUTINGCOUPLING"):
+        element = geometry.elements.one(card.word("ELSET"), card)
+        if deck.is_abaqus or geometry.groups[geometry.group_of[element]].type.name != "DCOUP3D":
+            raise card.error("this is supported in CalculiX's form, on a DCOUP3D. Use *COUPLING with *DISTRIBUTING.")
+        terms = [(geometry.nodes.named(row.word(0), row), row.at_most(2).number(1, None)) for row in card.filled_rows()]
+        weights = np.concatenate([[], *(np.full(len(nodes), weight) for nodes, weight in terms)])
+        if not weights.sum() > 0:
+            raise card.error("give lines of a node or a set, and a weight above zero.")
+        nodes = np.concatenate([*(nodes for nodes, _ in terms), geometry.nodes_of(np.array([element]))])
+        yield from ((card, nodes * DOFS + dof, np.append(weights, -weights.sum())) for dof in range(3))
 
 
 def _picker(keys: Ints, size: int) -> Sparse:
@@ -141,16 +188,17 @@ def _is_unsorted(deck: Deck, name: str) -> bool:
 
 
 def _couplings(
-    deck: Deck, cells: Cells, space: Space, axes: tuple[Ints, Floats]
+    deck: Deck, cells: Cells, space: Space, sections: Sequence[Section]
 ) -> Iterator[tuple[Card | Row, Ints, Floats]]:
     """The node of a distributing coupling has the rigid motion that fits its surface best."""
     mesh = cells.mesh
     for card in (each for each in deck.every("COUPLING") if "DISTRIBUTING" in deck.parts[each]):
         node = deck.geometry.nodes.one(card.word("REFNODE"), card)
-        weights = nodal_weights(mesh, faces := cells.surface(card.word("SURFACE"), card), space)
+        faces, weights = cells.surface(card.word("SURFACE"), card), np.zeros(len(mesh.points))
+        for section in sections:
+            if len(own := faces.ids[np.isin(faces.ids - faces.ids % SLOTS, section.region.ids)]):
+                weights += nodal_weights(mesh, Place(faces.dim, own), section.space)
         nodes = mesh.nodes(faces)
-        if np.isin(axes[0], [node, *cells.node_rows[nodes]]).any():
-            raise card.error("a coupling on nodes with a *TRANSFORM is not supported. Use the global axes there.")
         modes = space.rigid_modes((in_3d(mesh.points[nodes]) - deck.geometry.points[node])[:, : mesh.dim])
         weighted = (weights[nodes, None, None] * modes).reshape(-1, len(space.motions)).T
         fit = np.linalg.solve(weighted @ modes.reshape(-1, len(space.motions)), weighted)

@@ -5,21 +5,22 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy import sparse
 
 from ...arrays import Floats, Ints
+from ...assembly.term import Term
 from ...elements.conduction import Conduction, Conductor
-from ...elements.heat_capacity import ConsistentCapacity
+from ...elements.heat_capacity import ConsistentCapacity, LumpedCapacity
 from ...elements.patch import Patch
 from ...materials.thermal import Thermal
 from ...mesh.mesh import SLOTS, Mesh, Place
 from ...mesh.split import split_by
 from ...model.thermal import ThermalLoads, ThermalModel
-from ...terms.contact.tie import Tie
-from ...terms.heat.conductance import PERFECT, across_tie
 from ...terms.heat.exchange import Inflow
 from ...units.curves import Curve
 from ..reading.actions import HEAT_LOADS, ActionKind
+from ..reading.cards import Card
+from ..reading.materials import MaterialCards
+from .conductances import conductances
 from .loading import faces_of
 from .schedules import ScheduledStep, ValuesInTime
 from .structure import DeckModel
@@ -33,29 +34,31 @@ def deck_thermal_model(structure: DeckModel) -> ThermalModel | None:
     # One point would leave a linear cell with patterns of temperature that conduct no heat.
     blocks = (replace(each, kind=each.kind.linear) if each.kind.order == 1 else each for each in structure.mesh.blocks)
     mesh, model = Mesh(structure.mesh.points, tuple(blocks)), structure.model(structure.deck.steps[0].is_large)
-    laws = [Thermal(each.cards.positive("CONDUCTIVITY", heated[0].procedure)) for each in structure.sections]
-    conductors = [
-        Conductor.of(mesh, each.space, each.region, law) for each, law in zip(structure.sections, laws, strict=True)
-    ]
-    capacities = []
-    if user := next((step.procedure for step in heated if not step.is_steady), None):
-        for section in structure.sections:
-            density, heat = (section.cards.positive(title, user) for title in ("DENSITY", "SPECIFIC HEAT"))
-            knots = np.union1d(density.knots, heat.knots)
-            capacity = Curve(tuple(knots.tolist()), tuple((density(knots) * heat(knots)).tolist()))
-            capacities.append(
-                ConsistentCapacity(
-                    f"capacity of {section.name}", Patch.over(mesh, section.space, section.region), capacity
-                )
-            )
-    perfect, same = (
-        PERFECT * max(each.conductivity.greatest for each in laws),
-        sparse.eye_array(len(mesh.points), format="csr"),
-    )
-    ties = [across_tie(each, same, lambda face: perfect / face.sizes) for each in model.of_kind(Tie)]
-    return ThermalModel(
-        Conduction(mesh, structure.space, conductors), capacities, split_by(model.mesh, model.cell_materials)[1], ties
-    )
+    user = next((step.procedure for step in heated if not step.is_steady), None)
+    pairs = [(each, _law(each.cards, heated[0].procedure, user)) for each in structure.sections]
+    conduction = Conduction(mesh, structure.space, [Conductor.of(mesh, own.space, own.region, law) for own, law in pairs])
+    # Abaqus lumps the capacity of its linear elements, and a front of latent heat needs that in any.
+    is_lumped = structure.deck.is_abaqus and all(block.kind.order == 1 for block in mesh.blocks)
+    capacities: list[Term] = []
+    if user and (is_lumped or any(law.transitions for _, law in pairs)):
+        capacities = [LumpedCapacity(conduction)]
+    elif user:
+        capacities = [
+            ConsistentCapacity(f"capacity of {own.name}", Patch.over(mesh, own.space, own.region), law.capacity)
+            for own, law in pairs
+        ]
+    joints = conductances(structure, max(law.conductivity.greatest for _, law in pairs))
+    return ThermalModel(conduction, capacities, split_by(model.mesh, model.cell_materials)[1], *joints)
+
+
+def _law(cards: MaterialCards, first: Card, transient: Card | None) -> Thermal:
+    conductivity = cards.positive("CONDUCTIVITY", first)
+    if not transient:
+        return Thermal(conductivity)
+    density, heat = (cards.positive(title, transient) for title in ("DENSITY", "SPECIFIC HEAT"))
+    knots = np.union1d(density.knots, heat.knots)
+    capacity = Curve(tuple(knots.tolist()), tuple((density(knots) * heat(knots)).tolist()))
+    return Thermal(conductivity, capacity, cards.transitions(density))
 
 
 class DeckThermalLoads(ThermalLoads):
@@ -67,6 +70,7 @@ class DeckThermalLoads(ThermalLoads):
             scheduled.given(ActionKind.HELD_TEMPERATURE, cells.spread(temperatures)[keys]),
             cells.node_of[keys],
         )
+        self._earliest = scheduled.step.timing.period * structure.iterates_heat(scheduled.step)
         self.is_free = ~np.isin(np.arange(len(mesh.points)), self._held)
         self._courses = {family: scheduled.load(family) for family in (*HEAT_LOADS, *_SINKS.values())}
         self._patches = {family: list(self._patches_of(family, self._courses[family])) for family in HEAT_LOADS}
@@ -74,12 +78,12 @@ class DeckThermalLoads(ThermalLoads):
         self.absolute_zero = self._constant("ABSOLUTEZERO") if self.is_absolute else 0.0
 
     def held(self, temperatures: Floats, time: float) -> Floats:
-        temperatures = temperatures.copy()
+        temperatures, time = temperatures.copy(), max(time, self._earliest)
         temperatures[self._held[self._held >= 0]] = self._given(time)[self._held >= 0]
         return temperatures
 
     def inflows(self, time: float) -> list[Inflow]:
-        return list(self._inflows(time))
+        return list(self._inflows(max(time, self._earliest)))
 
     def _constant(self, option: str) -> float:
         for card in (each for each in self._structure.deck.every("PHYSICALCONSTANTS") if option in each):

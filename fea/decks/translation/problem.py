@@ -1,6 +1,8 @@
 """From a deck to a problem. All that can be refused before the first solve is refused here."""
 
 from collections.abc import Sequence
+from copy import copy
+from dataclasses import replace
 from typing import cast
 
 import numpy as np
@@ -12,8 +14,10 @@ from ...model.problem import Problem
 from ...model.procedures import Eigenproblem, Modal
 from ...model.requests import OutputRequest, Reduction
 from ...model.step import Step
+from ...model.thermal import ThermalLoads, ThermalModel
 from ..reading.actions import FORCES, HEAT_LOADS, ActionKind
 from ..reading.steps import MODAL, DeckStep
+from .differences import differences
 from .heat import deck_thermal_model
 from .procedures import deck_procedure, model_for
 from .step_loads import DeckLoads
@@ -30,6 +34,7 @@ _TYPES = {
     "MODALDYNAMIC": "modal_dynamic",
     "STEADYSTATEDYNAMICS": "harmonic",
 }
+_MOST_CONTRAST = 1e11
 _FRAMES, _MODAL_FRAMES = 40, 20
 """About this many increments of a step are stored."""
 
@@ -54,6 +59,8 @@ def deck_problem(structure: DeckModel, with_modes: bool = False) -> Problem:
         steps.append(
             Step(len(steps), step.name, kind, procedure, model, loads, *place, duration, step.timing.period, frames)
         )
+    for message in differences(structure):
+        structure.monitor.warn(message)
     return Problem(
         deck.name,
         first,
@@ -132,6 +139,10 @@ def _check(loads: DeckLoads, strains: DeckStrains, earlier: Sequence[Step]) -> N
         raise step.procedure.error("ALPHA lies between -1/3 and 0. Correct it.")
     if step.kind in MODAL and not any(each.kind == "FREQUENCY" for each in before):
         raise step.procedure.error("this needs the modes of a *FREQUENCY step. Add one before it.")
+    if step.kind == "DYNAMIC":
+        held = loads.scheduled.schedules[ActionKind.DISPLACEMENT]
+        for tool in (e for e in structure.tools.values() if np.isin(held.keys[held.values != 0], e.keys).any()):
+            raise tool.card.error("an analytical surface that moves is not supported in *DYNAMIC. Move the solid.")
     if step.is_perturbation:
         _check_perturbation(loads)
     last = earlier[-1].loads if before and before[-1].is_mechanical and before[-1].kind not in _MOVING else None
@@ -157,6 +168,26 @@ def _check_heat(loads: DeckLoads) -> None:
             f"the body of node {label} has no heat sink, so it has no steady temperature. "
             "Give it a temperature, a film or radiation."
         )
+    if step.is_steady:
+        _check_contrast(loads, loads.thermal_model, thermal)
+
+
+def _check_contrast(loads: DeckLoads, thermal: ThermalModel, own: ThermalLoads) -> None:
+    """The round-off of a good conductor drowns the heat that a very poor one brings it."""
+    conductors = thermal.conduction.conductors
+    for limit in sorted({_MOST_CONTRAST * each.law.conductivity.greatest for each in conductors}):
+        if not (good := [each for each in conductors if each.law.conductivity.greatest > limit]):
+            return
+        is_good = np.isin(np.arange(len(own.is_free)), np.concatenate([each.nodes for each in good]))
+        alone = replace(thermal, conduction=replace(thermal.conduction, conductors=good))
+        held = copy(own)
+        held.is_free = own.is_free & is_good
+        if len(nodes := alone.insulated_nodes(held, loads.step.timing.period, None)):
+            label = loads.structure.deck.geometry.nodes.labels[loads.structure.cells.node_rows[nodes[0]]]
+            raise loads.step.procedure.error(
+                f"the body of node {label} is held only through material that conducts over {_MOST_CONTRAST:g} times "
+                "worse, so round-off would set its temperature. Raise the lowest *CONDUCTIVITY."
+            )
 
 
 def _check_perturbation(loads: DeckLoads) -> None:
@@ -170,7 +201,7 @@ def _check_perturbation(loads: DeckLoads) -> None:
             raise entry.row.card.error("buckling by temperature is not supported. Heat the model in an earlier step.")
         if step.kind == "STATIC" and entry.family is ActionKind.TEMPERATURE:
             raise entry.row.card.error("a temperature in a PERTURBATION step is not supported. Use a plain step.")
-    if step.kind in MODAL and (model.contacts or model.is_plastic):
+    if step.kind in MODAL and (model.traits.has_active_set or model.is_plastic):
         raise step.procedure.error("contact and plasticity are not supported in a sum of modes. Use *DYNAMIC.")
     if loads.supports.outer(loads.own_displacements).any():
         raise step.card.error("moving a node of no element is not supported in this step. Use a force.")

@@ -26,6 +26,7 @@ from ...model.procedures import (
     Transient,
 )
 from ...model.step import Step
+from ...terms.discrete import DiscreteElement
 from ..reading.steps import MODAL, DeckStep
 from .schedules import ScheduledStep
 from .structure import DeckModel
@@ -41,7 +42,7 @@ def model_for(structure: DeckModel, step: DeckStep, earlier: Sequence[Step]) -> 
     if step.kind in MODAL:
         return next(each.model for each in reversed(earlier) if isinstance(each.procedure, Modal))
     if step.kind == "DYNAMIC":
-        return structure.with_full_mass(structure.model(step.is_large))
+        return structure.in_motion(structure.model(step.is_large), step)
     if not step.is_perturbation:
         return structure.model(step.is_large) if step.is_mechanical else present
     if structure.deck.is_abaqus:
@@ -54,7 +55,8 @@ def model_for(structure: DeckModel, step: DeckStep, earlier: Sequence[Step]) -> 
 def deck_procedure(structure: DeckModel, scheduled: ScheduledStep, model: Model, earlier: Sequence[Step]) -> Procedure:
     step, rules = scheduled.step, _rules(scheduled)
     has_moved = any(isinstance(each.procedure, Static | ThermalStress | Transient | ModalDynamic) for each in earlier)
-    velocity = structure.initial_velocity * (not has_moved)
+    starts_afresh = step.kind == "MODALDYNAMIC" and structure.deck.is_abaqus
+    velocity = structure.initial_velocity * (starts_afresh or not has_moved)
     if step.is_perturbation:
         return _perturbation(structure, step, rules, velocity)
     if step.kind == "DYNAMIC":  # increments that the deck leaves open grow while their error is small
@@ -66,6 +68,8 @@ def deck_procedure(structure: DeckModel, scheduled: ScheduledStep, model: Model,
         rules = replace(rules, shortest=1e-5 * rules.first, least=1e-9 * step.timing.period, safety=0.85)
     most = step.procedure.number("DELTMX", math.inf)
     heat = HeatTransfer(step.is_steady, rules=rules, most_change=most, holds_at_start=not structure.deck.is_abaqus)
+    if structure.iterates_heat(step):
+        return ThermalStress(replace(heat, rules=None), Static(1))
     return ThermalStress(heat) if step.is_mechanical else heat
 
 
@@ -93,22 +97,34 @@ def _perturbation(structure: DeckModel, step: DeckStep, rules: IncrementRules, v
     }
     if step.kind == "STATIC":
         return StaticPerturbation(**common)
-    if step.kind == "MODALDYNAMIC":
-        return ModalDynamic(partial(_damping, step, deck.is_abaqus), rules, velocity, **common)
-    if step.kind == "STEADYSTATEDYNAMICS":
-        return ModalHarmonic(partial(_damping, step, deck.is_abaqus), partial(_frequencies, step), **common)
-    row = step.procedure.row()
+    if step.kind in MODAL:
+        before = deck.steps[: deck.steps.index(step)]
+        source = next(each.procedure for each in reversed(before) if each.kind == "FREQUENCY")
+        if source.word("SIM", "YES") == "NO" or source.word("EIGENSOLVER", "") == "SUBSPACE":
+            common["damped_terms"] = (DiscreteElement,)
+        damping = partial(_damping, step, deck.is_abaqus, structure.rayleigh(step))
+        if step.kind == "STEADYSTATEDYNAMICS":
+            return ModalHarmonic(damping, partial(_frequencies, step, deck.is_abaqus), **common)
+        continues = step.procedure.is_on("CONTINUE")
+        if continues and before[-1].kind == "STATIC":
+            raise step.procedure.error("CONTINUE=YES after a static step is not supported. Use *DYNAMIC.")
+        return ModalDynamic(damping, rules, velocity, continues or not deck.is_abaqus, **common)
+    row, solver = step.procedure.row(), step.procedure.word("EIGENSOLVER", "") * deck.is_abaqus
     if not 1 <= row.whole(0, 0) <= _MOST_MODES:
         raise row.error(f"give the number of modes first, from 1 to {_MOST_MODES}.")
     if step.kind == "BUCKLE":
+        if solver == "LANCZOS" and row.number(1) > 0:
+            raise row.error("a least buckling factor is not supported. Take it out, and ask for more modes.")
         return Buckling(row.whole(0), "largest", **common)
     is_mass = step.procedure.word("NORMALIZATION", "MASS") != "DISPLACEMENT"
     band, is_kept = (row.number(1), row.number(2) or math.inf), any(each.kind in MODAL for each in deck.steps)
+    band = (0.0, row.number(1) or math.inf) if solver == "SUBSPACE" else band
     return Modal(row.whole(0), "mass" if is_mass else "largest", band, deck.is_abaqus, is_kept, **common)
 
 
-def _damping(step: DeckStep, is_abaqus: bool, omegas: Floats) -> Floats:
-    own = np.zeros(len(omegas))
+def _damping(step: DeckStep, is_abaqus: bool, rayleigh: tuple[float, float], omegas: Floats) -> Floats:
+    """In CalculiX, *MODAL DAMPING takes the place of the model's `rayleigh`."""
+    own = (rayleigh[0] + rayleigh[1] * omegas**2) * (not step.damping)
     for card in step.damping:
         for row in card.filled_rows():
             first = row.whole(0, 1) or 1
@@ -121,18 +137,19 @@ def _damping(step: DeckStep, is_abaqus: bool, omegas: Floats) -> Floats:
     return own
 
 
-def _frequencies(step: DeckStep, natural: Floats) -> Floats:
+def _frequencies(step: DeckStep, is_abaqus: bool, natural: Floats) -> Floats:
     """The range is split at the natural frequencies, and the bias draws the points towards them."""
-    found = list[Floats]()
+    found, is_split = list[Floats](), step.procedure.word("INTERVAL", "") != "RANGE"
+    is_logarithmic = is_abaqus and step.procedure.word("FREQUENCYSCALE", "") != "LINEAR"
     for row in step.procedure.filled_rows():
-        low, high, count, bias = row.number(0), row.number(1) or row.number(0), row.whole(2, 20), row.number(3) or 3.0
-        count = count if count > 1 else 20
-        if not 0 <= low <= high or bias < 1 or count * (len(natural) + 1) > _MOST_FREQUENCIES:
-            raise row.error(f"give a rising range, up to {_MOST_FREQUENCIES:,} points in all, and a bias of 1 or more.")
-        inner = natural[(natural > low) & (natural < high)]
+        low, high, count, bias = row.number(0), row.number(1) or row.number(0), row.whole(2, 20), row.number(3)
+        count, bias = count if count > 1 else 20 if is_abaqus else 2, bias if bias >= 1 else 3.0 if is_split else 1.0
+        if not 0 <= low <= high or count * (len(natural) + 1) > _MOST_FREQUENCIES:
+            raise row.error(f"give a rising range, and up to {_MOST_FREQUENCIES:,} points in all.")
+        inner = natural[(natural > low) & (natural < high) & is_split]
         even = np.linspace(-1, 1, count)
         shares = (1 + np.sign(even) * np.abs(even) ** (1 / bias)) / 2
-        found += [a + (b - a) * shares for a, b in pairwise([low, *inner, high])]
+        found += [a * (b / a) ** shares if is_logarithmic and a else a + (b - a) * shares for a, b in pairwise([low, *inner, high])]
     if not found:
         raise step.procedure.error("its data line is missing. Add the range of frequencies.")
     every = np.sort(np.concatenate(found))

@@ -19,6 +19,7 @@ from .structure import DeckModel
 
 _ON_NODES = {ActionKind.DISPLACEMENT: DOFS, ActionKind.HELD_TEMPERATURE: 1, ActionKind.TEMPERATURE: 1}
 """With the count of keys at each node."""
+_AT_NODES = ("EQUATION", "MPC", "DISTRIBUTINGCOUPLING", "SPRING", "DASHPOT", "MASS", "GAP")
 _INSTEAD = {
     ActionKind.FORCE: "Use *DSLOAD, or load the reference node of a *COUPLING",
     ActionKind.POWER: "Use *DFLUX",
@@ -39,7 +40,7 @@ def refuse_unrefinable(structure: DeckModel) -> None:
                     "a load on the nodes of elements cannot follow a finer mesh, where it would be a row of point "
                     f"loads. {_INSTEAD[entry.family]}; {anew}"
                 )
-    for card in (each for keyword in ("EQUATION", "SPRING", "DASHPOT", "MASS") for each in deck.every(keyword)):
+    for card in (each for keyword in _AT_NODES for each in deck.every(keyword)):
         raise card.error("this acts at single nodes, so it cannot follow a finer mesh. Take it out, " + anew)
     for card in (each for each in deck.every("INITIALCONDITIONS") if each.word("TYPE") in ("STRESS", "PLASTICSTRAIN")):
         raise card.error(

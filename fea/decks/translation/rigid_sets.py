@@ -93,10 +93,11 @@ class RigidLoad(Load):
 def rigid_sets_of(deck: Deck, cells: Cells, space: Space, turned: Ints) -> list[RigidSet]:
     """`turned` are the nodes that have axes of their own."""
     geometry, bodies, taken = deck.geometry, list[RigidSet](), np.zeros(len(cells.node_of), bool)
-    for card, rows in _members(deck):
+    for card, rows, pilots in (*((card, rows, []) for card, rows in _members(deck)), *_beams(deck)):
         reference, rotation = (
             [geometry.nodes.one(card.word(name), card)] if name in card else [] for name in ("REFNODE", "ROTNODE")
         )
+        reference += pilots
         rows = np.union1d(rows, np.array(reference, int))
         if rotation and cells.node_of[rotation[0]] >= 0:
             raise card.error("its ROT NODE is a node of an element. Define one of its own.")
@@ -120,11 +121,18 @@ def rigid_sets_of(deck: Deck, cells: Cells, space: Space, turned: Ints) -> list[
 
 def _members(deck: Deck) -> Iterator[tuple[Card, Ints]]:
     geometry = deck.geometry
-    for card in deck.every("RIGIDBODY"):
+    for card in (each for each in deck.every("RIGIDBODY") if "ANALYTICALSURFACE" not in each):
         sets = [geometry.nodes.named(card.word(name), card) for name in ("NSET", "TIENSET", "PINNSET") if name in card]
         if "ELSET" in card or not sets:
             sets.append(geometry.nodes_of(geometry.elements.named(card.word("ELSET"), card)))
         yield card, np.concatenate(sets)
+    for card in deck.every("KINEMATICCOUPLING"):
+        for row in card.filled_rows():
+            first, last = row.whole(1, 1), row.whole(2, row.whole(1, DOFS))
+            if first > 1 or last < max(group.type.kind.dim for group in geometry.groups):
+                raise row.error("a coupling of only some translations is not supported. Couple all, or use *EQUATION.")
+        sets = [geometry.nodes.named(row.word(0), row) for row in card.filled_rows()]
+        yield card, np.concatenate([np.zeros(0, np.int64), *sets])
     for card in deck.every("COUPLING"):
         if len(deck.parts[card]) != 1:
             raise card.error("either *KINEMATIC or *DISTRIBUTING must follow. Add one of them.")
@@ -140,6 +148,15 @@ def _members(deck: Deck) -> Iterator[tuple[Card, Ints]]:
                 if has_faces
                 else keys,
             )
+
+
+def _beams(deck: Deck) -> Iterator[tuple[Card, Ints, list[int]]]:
+    """Abaqus's rigid beams that end on one node make a body, which that node steers."""
+    bodies = dict[int, tuple[Card, list[int]]]()
+    for each in (each for each in deck.multi_points if each.kind == "BEAM"):
+        for node, pilot in each.nodes.tolist():
+            bodies.setdefault(pilot, (replace(each.row.card, line=each.row.line), []))[1].append(node)
+    yield from ((card, np.array(nodes), [pilot]) for pilot, (card, nodes) in bodies.items())
 
 
 def coupled_dofs(card: Card) -> set[int]:

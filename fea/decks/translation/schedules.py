@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from ...arrays import Floats, Ints, Mask
 from ..reading.actions import ADDING, FORCES, ActionKind, Entry
 from ..reading.amplitudes import Amplitude
 from ..reading.deck import Deck
-from ..reading.steps import MODAL, DeckStep
+from ..reading.steps import DeckStep
 
 _RENEWED_BY = {
     ActionKind.DISPLACEMENT: {"BOUNDARY"},
@@ -26,7 +27,9 @@ _RENEWED_BY = {
     ActionKind.EMISSIVITY: {"RADIATE", "SRADIATE"},
     ActionKind.RADIATION_SINK: {"RADIATE", "SRADIATE"},
 }
-_SUDDEN = (ActionKind.FILM_SINK, ActionKind.RADIATION_SINK, ActionKind.EMISSIVITY)
+_SUPPORTS = (ActionKind.DISPLACEMENT, ActionKind.HELD_TEMPERATURE)
+_SINKS = (ActionKind.FILM_SINK, ActionKind.RADIATION_SINK)
+_SUDDEN = (*_SINKS, ActionKind.EMISSIVITY)
 """The first value of these does not grow from zero."""
 _NONE = np.zeros(0, np.int64)
 
@@ -74,9 +77,9 @@ class Values:
 class ValuesInTime:
     """A family's values on distinct, sorted keys, which starts from known values."""
 
-    def __init__(self, schedule: Values, scheduled: "ScheduledStep", keys: Ints, before: Floats) -> None:
+    def __init__(self, schedule: Values, scheduled: "ScheduledStep", family: ActionKind, keys: Ints, before: Floats) -> None:
         """`before` goes with `keys`, which has all those of the schedule. NaN stands for the new value."""
-        self.keys, self._stage = keys, scheduled
+        self.keys, self._stage, self._is_ramped = keys, scheduled, scheduled.is_ramped(family, keys)
         places, amplitudes = np.searchsorted(keys, schedule.keys), dict[Amplitude | None, int]({None: 0})
         kinds = np.array([amplitudes.setdefault(e.amplitude, len(amplitudes)) for e in schedule.entries], int)
         kinds, values = kinds[schedule.sources], np.where(np.isnan(schedule.values), before[places], schedule.values)
@@ -86,9 +89,8 @@ class ValuesInTime:
         self._timed = [(each, places[kinds == i], values[kinds == i]) for each, i in amplitudes.items() if each]
 
     def __call__(self, time: float) -> Floats:
-        step = self._stage.step
-        share = time / step.timing.period if step.is_ramped else 1.0
-        values = (1 - share) * self._before + share * self._plain
+        share = np.where(self._is_ramped, time / self._stage.step.timing.period, 1.0)
+        values: Floats = (1 - share) * self._before + share * self._plain
         for amplitude, places, own in self._timed:
             np.add.at(values, places, amplitude(time, self._stage.start) * own)
         return values
@@ -108,6 +110,24 @@ class ScheduledStep:
     schedules: Mapping[ActionKind, Values]
     earlier: Mapping[ActionKind, Values]
     """As the last step left them."""
+    is_abaqus: bool
+
+    @cached_property
+    def amplitudes(self) -> set[Amplitude]:
+        return {each.amplitude for values in self.schedules.values() for each in values.entries if each.amplitude}
+
+    def is_ramped(self, family: ActionKind, keys: Ints) -> Mask | bool:
+        """Whether each value with no amplitude changes evenly through the step, or at once."""
+        step = self.step
+        if self.is_abaqus:
+            is_sudden = family in (ActionKind.FILM, ActionKind.EMISSIVITY)
+            return family is ActionKind.DISPLACEMENT or (step.is_ramped and not is_sudden)
+        usual = step.is_steady and family not in _SINKS
+        if "AMPLITUDE" not in step.card:
+            return usual
+        # In CalculiX the step's AMPLITUDE reaches only the values that the step itself gives.
+        own = np.concatenate([_NONE, *(each.keys for each in step.entries if each.family is family)])
+        return np.where(np.isin(keys, own), step.is_ramped, usual)
 
     def load(self, family: ActionKind, is_imaginary: bool = False) -> ValuesInTime:
         """A load that is taken away fades as one that is set to zero."""
@@ -120,13 +140,13 @@ class ScheduledStep:
         )
         if family in _SUDDEN:
             before[~np.isin(keys, old.keys)] = np.nan
-        return ValuesInTime(own, self, keys, before)
+        return ValuesInTime(own, self, family, keys, before)
 
     def given(self, family: ActionKind, present: Floats) -> ValuesInTime:
         """Displacements or temperatures, which start from the `present` values of their sorted keys."""
         own = self.schedules[family]
         keys = np.unique(own.keys)
-        return ValuesInTime(own, self, keys, present)
+        return ValuesInTime(own, self, family, keys, present)
 
     def entry(self, family: ActionKind, key: int) -> Entry:
         return (self.schedules if key in self.schedules[family].keys else self.earlier)[family].entry(key)
@@ -136,22 +156,30 @@ def scheduled_steps(deck: Deck) -> list[ScheduledStep]:
     steps, clock = list[ScheduledStep](), 0.0
     lasting = {family: Values.of([e for e in deck.supports if e.family is family], False) for family in ActionKind}
     for step in deck.steps:
-        earlier = dict(lasting)
         clock = step.procedure.number("TOTALTIMEATSTART", clock - step.timing.period * ("TIMERESET" in step.procedure))
-        if step.is_perturbation and step.kind != "FREQUENCY":  # its loads are all its own
-            earlier |= dict.fromkeys(FORCES, Values())
-            if step.kind in MODAL and steps and steps[-1].step.kind == step.kind and not deck.is_abaqus:
-                last = steps[-1]
-                earlier |= {each: last.schedules[each].frozen(last.step.timing.period, last.start) for each in FORCES}
+        earlier = lasting | dict.fromkeys(_dropped(step, deck.is_abaqus), Values())
+        if step.kind == "FREQUENCY" and not deck.is_abaqus:
+            earlier |= {each: replace(lasting[each], values=0 * lasting[each].values) for each in _SUPPORTS}
         schedules = {family: _updated(earlier[family], step, family, deck.is_abaqus) for family in ActionKind}
-        steps.append(ScheduledStep(step, clock, schedules, earlier))
-        left = {family: each.frozen(step.timing.period, clock) for family, each in schedules.items()}
-        if not step.is_perturbation or (step.kind == "BUCKLE" and not deck.is_abaqus):
-            lasting = left
-        elif not deck.is_abaqus:
-            lasting = lasting | {ActionKind.DISPLACEMENT: left[ActionKind.DISPLACEMENT]}
-        clock += step.timing.period * (not step.is_perturbation or step.kind in ("STATIC", "MODALDYNAMIC"))
+        steps.append(ScheduledStep(step, clock, schedules, earlier, deck.is_abaqus))
+        if not (deck.is_abaqus and step.is_perturbation):
+            lasting = {family: each.frozen(step.timing.period, clock) for family, each in schedules.items()}
+        if step.is_thermal:  # the temperatures that it finds take the place of any that were given
+            lasting[ActionKind.TEMPERATURE] = Values()
+        if step.kind == "BUCKLE" and "PERTURBATION" in step.card and not deck.is_abaqus:
+            lasting |= dict.fromkeys(_dropped(step, False), Values())
+        counts = step.kind in ("STATIC", "MODALDYNAMIC") and not deck.is_abaqus
+        clock += step.timing.period * (not step.is_perturbation or counts)
     return steps
+
+
+def _dropped(step: DeckStep, is_abaqus: bool) -> tuple[ActionKind, ...]:
+    """The families whose earlier values do not act in a step. In CalculiX they are gone for good."""
+    if is_abaqus:
+        return FORCES if step.is_perturbation and step.kind != "FREQUENCY" else ()
+    if step.kind in ("BUCKLE", "STEADYSTATEDYNAMICS"):
+        return tuple(each for each in ActionKind if each not in _SUPPORTS)
+    return (ActionKind.FORCE, ActionKind.POWER, ActionKind.TEMPERATURE) if "PERTURBATION" in step.card else ()
 
 
 def _updated(before: Values, step: DeckStep, family: ActionKind, is_abaqus: bool) -> Values:

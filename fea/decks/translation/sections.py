@@ -12,7 +12,6 @@ from ...elements.incompatible import IncompatibleSolid
 from ...elements.material import Material
 from ...elements.solid import Solid
 from ...materials.anisotropic import Anisotropic
-from ...materials.law import is_rubbery
 from ...materials.linear_elastic import LinearElastic
 from ...mesh.mesh import Mesh, Place
 from ...mesh.space import Space
@@ -44,11 +43,14 @@ class Section:
         user = next((step.procedure for step in deck.steps if step.is_mechanical), None)
         if user is None:
             return Solid(mesh, self.space, Material(self.name, self.region, _UNSTRESSED, False))
-        own, law = self.type, self.cards.law(user, self.axes, is_large, deck.is_abaqus)
+        own = self.type
+        is_box = own.kind.order == 1 and own.kind.corner_count == 2**own.kind.dim
+        is_selective = deck.is_abaqus and is_box and not own.form and own.space != "plane_stress"
+        law = self.cards.law(user, self.axes, is_large, deck.is_abaqus, is_selective)
+        is_anisotropic = isinstance(getattr(law, "inner", law), Anisotropic)
         if own.is_thermal:
             raise user.error(f"the elements {own.name} have no displacements. Use their solid form, without the D.")
-        is_box = own.kind.order == 1 and not (own.kind.is_simplex or own.kind.is_wedge)
-        is_selective = deck.is_abaqus and is_box and not own.form and (law.is_plastic or is_rubbery(law))
+        is_selective &= not is_anisotropic and "HYPERFOAM" not in self.cards.cards
         is_mixed = own.space != "plane_stress" and (own.is_hybrid or is_selective)
         if law.bulk_modulus == np.inf and not is_mixed and own.space != "plane_stress":
             raise self.cards.card.error(
@@ -56,11 +58,10 @@ class Section:
             )
         solid = {"R": MeanStrainSolid, "I": IncompatibleSolid}.get(own.form, Solid) if is_box else Solid
         density, expansion = self.cards.density(free if is_even else None), self.cards.expansion(free)
-        is_anisotropic = isinstance(getattr(law, "inner", law), Anisotropic)
         axes = self.axes if is_anisotropic and self.axes and self.axes.origin is not None else None
-        material = Material(
-            self.name, self.region, law, is_mixed, density, expansion, 0.0, self.cards.rayleigh, True, axes
-        )
+        # CalculiX's damping is that of a whole step. The stiffness at rest would lack the pressures' part.
+        rayleigh, at_rest = self.cards.rayleigh if deck.is_abaqus else (0.0, 0.0), law.is_plastic or not is_mixed
+        material = Material(self.name, self.region, law, is_mixed, density, expansion, 0.0, rayleigh, at_rest, axes)
         return solid(mesh, self.space, material)
 
 

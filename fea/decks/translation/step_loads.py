@@ -17,6 +17,7 @@ from ...model.converged import ConvergedState, IncrementLoads
 from ...model.marks import Mark, heat_mark, load_mark
 from ...model.step import BoundaryCondition, Role, StepLoads
 from ...model.thermal import ThermalLoads, ThermalModel, ThermalState
+from ...terms.ground import GroundMotion
 from ...terms.loads import DeadLoad
 from ...terms.multi_point import MultiPointConstraint, Offsets
 from ..reading.actions import DOFS, FORCES, ActionKind
@@ -80,9 +81,12 @@ class DeckLoads(StepLoads):
         outer, loads = self.supports.outer(given), [*self.loading.at(time), *self._strains.prestrains]
         for equations in self.loading.model.of_kind(MultiPointConstraint):
             loads.append(Offsets(equations.name, -(self.structure.constraints.pulls @ outer)))
+        loads += [GroundMotion(outer)] if outer.any() else []
+        keys, tools = self.supports.keys, self.structure.tools
+        poses = {name: each.pose(given[np.searchsorted(keys, each.keys)]) for name, each in tools.items()}
         if self.step.is_ramped and time < self.step.timing.period:
             loads.append(DeadLoad((1 - time / self.step.timing.period) * start["released"]))
-        return IncrementLoads(self.supports.constraints(given), loads, {OUTER: outer})
+        return IncrementLoads(self.supports.constraints(given), loads, {OUTER: outer, **poses})
 
     def thermal(self, start: dict[str, Floats]) -> ThermalLoads:
         assert self.thermal_model

@@ -11,22 +11,28 @@ from ...assembly.term import Term
 from ...dofs.field import Field
 from ...materials.green_strain import GreenStrain
 from ...materials.linear_elastic import LinearElastic
+from ...materials.mean_dilatation import MeanDilatation
 from ...mesh.cells import KINDS
 from ...mesh.mesh import Mesh
 from ...mesh.space import Space
 from ...model.model import Model
 from ...monitor import Monitor
+from ...terms.contact.joint import Joint
+from ...terms.discrete import DiscreteElement
 from ...terms.inertia import Inertia
 from ...terms.multi_point import MultiPointConstraint
+from ...terms.spring import Spring
 from ..reading.actions import DOFS, ActionKind
 from ..reading.blocks import columns_of
 from ..reading.deck import Deck
+from ..reading.steps import DeckStep
 from .adjusting import adjusted
 from .cells import Cells
 from .constraints import DeckDofs, deck_dofs, node_axes
-from .discrete import discrete_elements
-from .joints import joints_of
+from .discrete import DiscreteTerms
+from .joints import Pair, joints_of, pairs_of
 from .rigid_sets import RigidSet, rigid_sets_of
+from .rigid_surfaces import RigidSurface, rigid_surfaces_of
 from .schedules import ScheduledStep, scheduled_steps
 from .sections import Section, sections_of
 
@@ -38,21 +44,27 @@ class DeckModel:
     cells: Cells
     sections: Sequence[Section]
     monitor: Monitor
-    _models: dict[bool, Model] = field(default_factory=dict)
+    space: Space
+    pairs: Sequence[Pair]
+    _models: dict[bool, tuple[Model, dict[Joint, Pair]]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, deck: Deck, monitor: Monitor, cells: Cells | None = None) -> "DeckModel":
         cells, sections = sections_of(deck, monitor.warn, cells)
-        return cls(deck, scheduled_steps(deck), adjusted(deck, cells), sections, monitor)
+        # Plane elements may fill the gaps of a ring.
+        space = next((each.space for each in sections if each.space.is_ring), sections[0].space)
+        pairs = list(pairs_of(deck, cells, rigid_surfaces_of(deck, space)))
+        return cls(deck, scheduled_steps(deck), adjusted(deck, cells, pairs), sections, monitor, space, pairs)
 
     @property
     def mesh(self) -> Mesh:
         return self.cells.mesh
 
     @cached_property
-    def space(self) -> Space:
-        """Plane elements may fill the gaps of a ring."""
-        return next((each.space for each in self.sections if each.space.is_ring), self.sections[0].space)
+    def tools(self) -> dict[str, RigidSurface]:
+        """The analytical surfaces, by the names of their contacts."""
+        joints = self.joints(self.deck.steps[0].is_large) if self.pairs else {}
+        return {joint.name: pair.master for joint, pair in joints.items() if isinstance(pair.master, RigidSurface)}
 
     @cached_property
     def axes(self) -> tuple[Ints, Floats]:
@@ -65,7 +77,7 @@ class DeckModel:
     @cached_property
     def constraints(self) -> DeckDofs:
         held = np.concatenate([scheduled.schedules[ActionKind.DISPLACEMENT].keys for scheduled in self.steps])
-        return deck_dofs(self.deck, self.cells, self.space, self.axes, self.bodies, held)
+        return deck_dofs(self.deck, self.cells, self.space, self.axes, self.bodies, held, self.sections)
 
     @cached_property
     def initial_temperatures(self) -> Floats:
@@ -100,8 +112,27 @@ class DeckModel:
         return velocity
 
     def model(self, is_large: bool) -> Model:
+        return self._cached(is_large)[0]
+
+    def joints(self, is_large: bool) -> dict[Joint, Pair]:
+        return self._cached(is_large)[1]
+
+    def iterates_heat(self, step: DeckStep) -> bool:
+        """Whether the heat and the contacts of a steady step are solved for in turn, at its end, until they agree."""
+        conducts = any("GAPCONDUCTANCE" in each.behaviours and not each.is_tied for each in self.pairs)
+        return conducts and step.is_thermal and step.is_mechanical and step.is_steady
+
+    def rayleigh(self, step: DeckStep) -> tuple[float, float]:
+        """CalculiX has one pair of factors for the whole model: the last that any *DAMPING gives."""
+        cards = [parts["DAMPING"] for parts in self.deck.parts.values() if "DAMPING" in parts]
+        alpha, beta = ([0.0, *(each.number(name) for each in cards if name in each)][-1] for name in ("ALPHA", "BETA"))
+        for card in (each for each in step.damping if "RAYLEIGH" in each):
+            alpha, beta = card.row().numbers(2, 2) if not self.deck.is_abaqus else (0.0, 0.0)
+        return (0.0, 0.0) if self.deck.is_abaqus else (alpha, beta)
+
+    def _cached(self, is_large: bool) -> tuple[Model, dict[Joint, Pair]]:
         """Rubber makes every model one of large strain."""
-        is_large |= any("HYPERELASTIC" in each.cards.cards for each in self.sections)
+        is_large |= any({"HYPERELASTIC", "HYPERFOAM"} & each.cards.cards.keys() for each in self.sections)
         if is_large not in self._models:
             self._models[is_large] = self._built(is_large)
         return self._models[is_large]
@@ -114,46 +145,44 @@ class DeckModel:
         pairs = zip(model.solids, laws, strict=True)
         return model.with_terms(solid.of_material(replace(solid.material, law=law)) for solid, law in pairs)
 
-    def with_full_mass(self, model: Model) -> Model:
-        """Reduced integration would leave the mass singular, which a step in time cannot bear."""
+    def in_motion(self, model: Model, step: DeckStep) -> Model:
+        """With the step's damping, and the full mass: reduced integration would leave it singular."""
+        alpha, beta = rayleigh = self.rayleigh(step)
+        if any(rayleigh):
+            solids = (each.of_material(replace(each.material, rayleigh=rayleigh)) for each in model.solids)
+            discrete = (
+                replace(each, viscosities=each.viscosities + alpha * each.masses + beta * each.stiffnesses)
+                for each in model.of_kind(DiscreteElement)
+            )
+            model = model.with_terms([*solids, *discrete])
         blocks = tuple(replace(each, kind=KINDS[each.kind.name]) for each in self.mesh.blocks)
         return model.with_terms([Inertia(replace(self.mesh, blocks=blocks), model.solids)])
 
     @cached_property
     def elastic_twin(self) -> Model:
         """With the same unknowns, but linear and without thermal strain. It gives the stress of a small motion."""
-        model, changed = self.model(False), []
+        model, changed = self.model(False), list[Term]()
         for solid in model.solids:
             law = solid.material.law
             if law.is_plastic or law.is_large_strain:
-                law = LinearElastic(law.shear_modulus, law.bulk_modulus)
+                kind = LinearElastic if solid.law.bulk_modulus else MeanDilatation
+                law = kind(law.shear_modulus, law.bulk_modulus)
             if law is not solid.material.law or solid.material.expansion:
                 changed.append(solid.of_material(replace(solid.material, law=law, expansion=None)))
+        for each in model.of_kind(Spring):
+            if each.table:
+                changed.append(replace(each, table=None, stiffnesses=each.table.slope(0 * each.stiffnesses).clip(min=0)))
         return model.with_terms(changed) if changed else model
 
-    def _built(self, is_large: bool) -> Model:
-        deck, mesh, start, warn, rows = (
-            self.deck,
-            self.mesh,
-            self.initial_temperatures,
-            self.monitor.warn,
-            self.constraints.rows,
-        )
+    def _built(self, is_large: bool) -> tuple[Model, dict[Joint, Pair]]:
+        deck, mesh, start, rows = self.deck, self.mesh, self.initial_temperatures, self.constraints.rows
         solids = [each.solid(deck, mesh, is_large, float(start[0]), not np.ptp(start)) for each in self.sections]
         model = Model(Field.displacement(mesh), solids, self.space)
-        terms: list[Term] = [*joints_of(deck, self.cells, model, warn)]
-        if rows.shape[0]:
-            terms.append(
-                MultiPointConstraint.among(rows, mesh, self.space, max(each.law.shear_modulus for each in solids))
-            )
-        terms += discrete_elements(deck, self.constraints, self.axes[0], self._grounded, warn)
-        return model.with_terms([*terms, Inertia(mesh, solids)])
-
-    @property
-    def _grounded(self) -> Ints:
-        every = [scheduled.schedules[ActionKind.DISPLACEMENT] for scheduled in self.steps]
-        keys, counts = np.unique(np.concatenate([each.keys[each.values == 0] for each in every]), return_counts=True)
-        return np.asarray(keys[counts == len(every)])
+        joints = joints_of(deck, self.pairs, self.sections, model)
+        equations = MultiPointConstraint.among(rows, mesh, self.space, max(each.law.shear_modulus for each in solids))
+        terms: list[Term] = [*joints, equations] if rows.shape[0] else [*joints]
+        terms += DiscreteTerms(deck, self.constraints, self.space, equations.stiffness, is_large)
+        return model.with_terms([*terms, Inertia(mesh, solids)]), joints
 
     def freedoms_at(self, displacements: Floats, outer: Floats, is_large: bool) -> Floats:
         """The values of the deck's degrees of freedom, in their local axes: (the deck's nodes * DOFS,)."""

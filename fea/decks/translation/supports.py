@@ -26,6 +26,11 @@ class DeckSupports:
     def of(cls, structure: DeckModel, scheduled: ScheduledStep) -> "DeckSupports":
         schedule, constraints = scheduled.schedules[ActionKind.DISPLACEMENT], structure.constraints
         labels = structure.deck.geometry.nodes.labels
+        for tool in (each for each in structure.tools.values() if not np.isin(each.keys, schedule.keys).all()):
+            raise tool.card.error(
+                f"an analytical surface is moved by *BOUNDARY alone. Hold the degrees of freedom "
+                f"{', '.join(map(str, tool.dofs + 1))} of its REF NODE, also in line {scheduled.step.card.line}."
+            )
         for key in np.setdiff1d(constraints.outer, schedule.keys)[:1]:
             raise scheduled.step.card.error(
                 f"node {labels[key // DOFS]} is in no element, and is held in another step but not in this one. "

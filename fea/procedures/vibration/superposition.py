@@ -28,7 +28,8 @@ def modal_damping(analysis: Analysis, settings: ModeSuperposition) -> Floats:
     step, shapes = analysis.problem.steps[kept.step], kept.modes.shapes
     state = Linearisation(step.model, kept.base, step.loads.amplitudes()).state
     damping = np.diag(settings.damping(kept.modes.values))
-    for part in (each for term in step.model.terms for each in term.impedance(state)):
+    terms = [each for each in step.model.terms if isinstance(each, settings.damped_terms)]
+    for part in (each for term in terms for each in term.impedance(state)):
         if rate := float(part.factor(np.ones(1))[0].imag):
             damping += rate * shapes.T @ part.times(shapes)
     return damping
