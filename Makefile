@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint verify-full conformance bench setup docs tutorials manual reference
+.PHONY: run test lint verify-full conformance random-decks bench setup docs tutorials manual reference
 
 run: setup
 	$(BIN)/fea run isolator
@@ -22,6 +22,10 @@ verify-full: setup
 conformance: setup
 	sh scripts/system-packages.sh calculix-ccx calculix-ccx-test
 	$(BIN)/python -u -m benchmarks.conformance $(ONLY)
+
+random-decks: setup
+	sh scripts/system-packages.sh calculix-ccx
+	$(BIN)/python -u -m benchmarks.random_decks $(COUNT)
 
 docs: setup
 	$(BIN)/mkdocs build --strict --site-dir build/manual

@@ -44,14 +44,14 @@ def reference_of(suite: Path, name: str) -> str:
 
 def judge(name: str, path: Path, reference: str) -> Verdict:
     try:
-        ours, is_nonlinear = _solved(path)
+        ours, is_loose = _solved(path)
     except InputError as error:
         return Verdict(name, "refused", re.sub(r"\. .*", "", f"{error.key}: {error.message}"))
     except FeaError as error:
         return Verdict(name, "wrong", str(error))
     except Exception:
         return Verdict(name, "crashed", traceback.format_exc(limit=-3))
-    every, tolerance = read_tables(reference), NONLINEAR if is_nonlinear else LINEAR
+    every, tolerance = read_tables(reference), NONLINEAR if is_loose else LINEAR
     theirs = [each for each in every if not _UNPRINTED.search(each.title)]
     found = difference(ours, theirs)
     detail = f"{found.size:.1e} in {found.where or 'all'}"
@@ -78,10 +78,11 @@ def _solved(path: Path) -> tuple[list[Table], bool]:
         result = run(source, Path(folder, "out"), monitor, with_report=False)
         if result["status"] != "ok":
             raise ConvergenceError(result["message"])
-        return read_tables(Path(folder, "out", f"{deck.stem}.dat").read_text("utf-8")), _is_nonlinear(deck)
+        return read_tables(Path(folder, "out", f"{deck.stem}.dat").read_text("utf-8")), is_nonlinear(deck)
 
 
-def _is_nonlinear(deck: Deck) -> bool:
-    inelastic = any({"PLASTIC", "HYPERELASTIC"} & parts.keys() for parts in deck.parts.values())
+def is_nonlinear(deck: Deck) -> bool:
+    inelastic = any({"PLASTIC", "HYPERELASTIC", "HYPERFOAM"} & parts.keys() for parts in deck.parts.values())
     radiates = any(entry.row.card.keyword == "RADIATE" for step in deck.steps for entry in step.entries)
-    return inelastic or radiates or bool(deck.every("CONTACTPAIR")) or any(step.is_large for step in deck.steps)
+    touches = deck.every("CONTACTPAIR") or deck.every("GAP") or any("NONLINEAR" in e for e in deck.every("SPRING"))
+    return inelastic or radiates or bool(touches) or any(step.is_large for step in deck.steps)

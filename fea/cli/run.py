@@ -83,7 +83,9 @@ def check_case(terminal: Terminal, name: str, settings: Sequence[str], dialect: 
     terminal.say(f"{source.name} is ready to run: {wording.size_line(size)}.")
 
 
-def _source(terminal: Terminal, name: str, settings: Sequence[str], accuracy: str | None, dialect: str | None) -> tuple["Source", str]:
+def _source(
+    terminal: Terminal, name: str, settings: Sequence[str], accuracy: str | None, dialect: str | None
+) -> tuple["Source", str]:
     """A case or a deck, with the name of its result folder."""
     share = None
     if accuracy is not None:

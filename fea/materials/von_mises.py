@@ -71,7 +71,9 @@ class VonMises:
         if each := inputs.scales:
             scales = np.column_stack([each.shear, each.bulk, each.strength, each.hardening, each.is_molten])
         stiffening = inputs.regularisation if inputs.with_tangent else -1.0
-        _radial_return(gradient, moduli, scales, *self._curve, *self._back_curve, stiffening, state, stress, tangent, energy)
+        _radial_return(
+            gradient, moduli, scales, *self._curve, *self._back_curve, stiffening, state, stress, tangent, energy
+        )
         return under_pressure(Response(stress.reshape(-1, 3, 3), tangent, state, energy), inputs)
 
     def flow_stress(self, plastic_strain: float) -> float:

@@ -63,7 +63,7 @@ def by_rules(balance: HeatBalance, settings: HeatTransfer, controller: Increment
                 found = balance.solve(last, interval.end, balance.steady_guess(last), structure)
             else:
                 is_set = settings.holds_at_start and not interval.start
-                past = [balance.loads.held(last.temperatures, 0.0) if is_set else last.temperatures]
+                past = [balance.loads.held(last.temperatures, interval.end) if is_set else last.temperatures]
                 found = balance.solve(
                     last, interval.end, last.temperatures, structure, STEADY, backward_euler(interval.size), past
                 )

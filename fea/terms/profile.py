@@ -43,13 +43,18 @@ class Profile:
     def distance(self, points: Floats) -> tuple[Floats, Floats, Mask]:
         found, normals, shares = map(np.array, zip(*(each.nearest(points) for each in self.segments), strict=True))
         lengths, columns = np.linalg.norm(points - found, axis=2), np.arange(len(points))
-        best, size = lengths.argmin(axis=0), float(np.ptp([each.start for each in self.segments] + [self._end], 0).max())
+        best, size = (
+            lengths.argmin(axis=0),
+            float(np.ptp([each.start for each in self.segments] + [self._end], 0).max()),
+        )
         arms, length, share = points - found[best, columns], lengths[best, columns], shares[best, columns]
         # Past a corner, two segments are equally near, and the sum of their normals tells the side.
         is_near = np.linalg.norm(found - found[best, columns], axis=2) <= 1e-9 * size
         signs = np.where((arms * (normals * is_near[..., None]).sum(axis=0)).sum(axis=1) < 0, -1.0, 1.0)
         is_past = ((share < 0) | (share > 1)) & (length > 1e-9 * size)
-        directions = np.where(is_past[:, None], arms * (signs / length.clip(min=1e-300))[:, None], normals[best, columns])
+        directions = np.where(
+            is_past[:, None], arms * (signs / length.clip(min=1e-300))[:, None], normals[best, columns]
+        )
         is_beyond = ((best == 0) & (share < -1e-9)) | ((best == len(self.segments) - 1) & (share > 1 + 1e-9))
         is_closed = np.linalg.norm(self._end - self.segments[0].start) <= 1e-9 * size
         return signs * length, directions, ~is_beyond | is_closed

@@ -46,7 +46,9 @@ def rubber_of(card: Card, is_abaqus: bool) -> Hyperelastic:
     if not (shear := Hyperelastic(energy, 0.0).shear_modulus) > 0:
         raise card.error("these constants give no shear modulus above zero. Check their order and signs.")
     if not is_abaqus:
-        compliances = [each if each >= _LEAST_D else (2 / _USUAL_BULK / shear) ** n for n, each in enumerate(compliances, 1)]
+        compliances = [
+            each if each >= _LEAST_D else (2 / _USUAL_BULK / shear) ** n for n, each in enumerate(compliances, 1)
+        ]
     if compliances[0] and any(compliances[1:]):
         energy = Stiffening(energy, tuple(1 / each if each else 0.0 for each in compliances[1:]))
     return Hyperelastic(energy, 2 / compliances[0] if compliances[0] else math.inf)

@@ -131,7 +131,8 @@ def step_of(
         _timing(procedures[0]),
         [entry for card in own for entry in actions.entries(card)],
         _renewed(own, is_abaqus, warn),
-        damping=[card for card in cards if card.keyword == "MODALDAMPING"] or (last.damping if last and not is_abaqus else []),
+        damping=[card for card in cards if card.keyword == "MODALDAMPING"]
+        or (last.damping if last and not is_abaqus else []),
     )
     prints = [card for card in cards if card.keyword in PRINTED]
     kept = [each for each in (last.requests if last else ()) if all(c.keyword != each.card.keyword for c in prints)]

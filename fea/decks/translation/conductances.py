@@ -25,7 +25,9 @@ class ClearanceConductance(ThermalContact):
         own = state.active_sets[contact.name] if state else contact.initial
         gaps = contact.gaps(state[DISPLACEMENT] if state else 0 * contact.slave.mesh.points, own)
         values = self.closed(gaps) * (gaps <= self.closed.knots[-1] + 1e-6 * contact.slave.sizes)
-        return across_joint(own.pairing.mortar, self.to_model, np.minimum(values, self.greatest) * own.pairing.is_paired)
+        return across_joint(
+            own.pairing.mortar, self.to_model, np.minimum(values, self.greatest) * own.pairing.is_paired
+        )
 
 
 def conductances(structure: DeckModel, conductivity: float) -> tuple[list[Sparse], list[ThermalContact]]:

@@ -60,7 +60,13 @@ class DeckDofs:
 
 
 def deck_dofs(
-    deck: Deck, cells: Cells, space: Space, axes: tuple[Ints, Floats], bodies: Sequence[RigidSet], held: Ints, sections: Sequence[Section]
+    deck: Deck,
+    cells: Cells,
+    space: Space,
+    axes: tuple[Ints, Floats],
+    bodies: Sequence[RigidSet],
+    held: Ints,
+    sections: Sequence[Section],
 ) -> DeckDofs:
     """`held` are the keys that a support holds in some step."""
     size, motions = len(cells.node_of) * DOFS, _own_motions(cells, axes)
@@ -103,7 +109,9 @@ def deck_dofs(
         every = every[:, : count + len(outer)] + _picker(free, size) @ given[:, : count + len(outer)]
     is_left &= abs(rows[:, :count]).sum(axis=1) > 1e-12
     rows = rows[is_left]
-    return DeckDofs(every[:, :count], every[:, count:], outer, rows[:, :count], rows[:, count : count + len(outer)], to_global)
+    return DeckDofs(
+        every[:, :count], every[:, count:], outer, rows[:, :count], rows[:, count : count + len(outer)], to_global
+    )
 
 
 def _ends(deck: Deck) -> Ints:

@@ -36,7 +36,9 @@ def deck_thermal_model(structure: DeckModel) -> ThermalModel | None:
     mesh, model = Mesh(structure.mesh.points, tuple(blocks)), structure.model(structure.deck.steps[0].is_large)
     user = next((step.procedure for step in heated if not step.is_steady), None)
     pairs = [(each, _law(each.cards, heated[0].procedure, user)) for each in structure.sections]
-    conduction = Conduction(mesh, structure.space, [Conductor.of(mesh, own.space, own.region, law) for own, law in pairs])
+    conduction = Conduction(
+        mesh, structure.space, [Conductor.of(mesh, own.space, own.region, law) for own, law in pairs]
+    )
     # Abaqus lumps the capacity of its linear elements, and a front of latent heat needs that in any.
     is_lumped = structure.deck.is_abaqus and all(block.kind.order == 1 for block in mesh.blocks)
     capacities: list[Term] = []

@@ -143,6 +143,11 @@ def _check(loads: DeckLoads, strains: DeckStrains, earlier: Sequence[Step]) -> N
         held = loads.scheduled.schedules[ActionKind.DISPLACEMENT]
         for tool in (e for e in structure.tools.values() if np.isin(held.keys[held.values != 0], e.keys).any()):
             raise tool.card.error("an analytical surface that moves is not supported in *DYNAMIC. Move the solid.")
+    if step.kind in MODAL and not structure.deck.is_abaqus:
+        source = next(each for each in reversed(structure.steps[: len(earlier)]) if each.step.kind == "FREQUENCY")
+        now, then = (each.schedules[ActionKind.DISPLACEMENT] for each in (loads.scheduled, source))
+        if now.values.any() or len(np.setxor1d(now.keys, then.keys)):
+            raise step.procedure.error("the supports move, or are not those of the modes. Use *DYNAMIC.")
     if step.is_perturbation:
         _check_perturbation(loads)
     last = earlier[-1].loads if before and before[-1].is_mechanical and before[-1].kind not in _MOVING else None

@@ -102,7 +102,7 @@ def _perturbation(structure: DeckModel, step: DeckStep, rules: IncrementRules, v
         source = next(each.procedure for each in reversed(before) if each.kind == "FREQUENCY")
         if source.word("SIM", "YES") == "NO" or source.word("EIGENSOLVER", "") == "SUBSPACE":
             common["damped_terms"] = (DiscreteElement,)
-        damping = partial(_damping, step, deck.is_abaqus, structure.rayleigh(step))
+        damping = partial(_damping, step, deck.is_abaqus)
         if step.kind == "STEADYSTATEDYNAMICS":
             return ModalHarmonic(damping, partial(_frequencies, step, deck.is_abaqus), **common)
         continues = step.procedure.is_on("CONTINUE")
@@ -122,9 +122,8 @@ def _perturbation(structure: DeckModel, step: DeckStep, rules: IncrementRules, v
     return Modal(row.whole(0), "mass" if is_mass else "largest", band, deck.is_abaqus, is_kept, **common)
 
 
-def _damping(step: DeckStep, is_abaqus: bool, rayleigh: tuple[float, float], omegas: Floats) -> Floats:
-    """In CalculiX, *MODAL DAMPING takes the place of the model's `rayleigh`."""
-    own = (rayleigh[0] + rayleigh[1] * omegas**2) * (not step.damping)
+def _damping(step: DeckStep, is_abaqus: bool, omegas: Floats) -> Floats:
+    own = np.zeros(len(omegas))
     for card in step.damping:
         for row in card.filled_rows():
             first = row.whole(0, 1) or 1
@@ -149,7 +148,10 @@ def _frequencies(step: DeckStep, is_abaqus: bool, natural: Floats) -> Floats:
         inner = natural[(natural > low) & (natural < high) & is_split]
         even = np.linspace(-1, 1, count)
         shares = (1 + np.sign(even) * np.abs(even) ** (1 / bias)) / 2
-        found += [a * (b / a) ** shares if is_logarithmic and a else a + (b - a) * shares for a, b in pairwise([low, *inner, high])]
+        found += [
+            a * (b / a) ** shares if is_logarithmic and a else a + (b - a) * shares
+            for a, b in pairwise([low, *inner, high])
+        ]
     if not found:
         raise step.procedure.error("its data line is missing. Add the range of frequencies.")
     every = np.sort(np.concatenate(found))

@@ -29,7 +29,6 @@ _RENEWED_BY = {
 }
 _SUPPORTS = (ActionKind.DISPLACEMENT, ActionKind.HELD_TEMPERATURE)
 _SINKS = (ActionKind.FILM_SINK, ActionKind.RADIATION_SINK)
-_SUDDEN = (*_SINKS, ActionKind.EMISSIVITY)
 """The first value of these does not grow from zero."""
 _NONE = np.zeros(0, np.int64)
 
@@ -77,7 +76,9 @@ class Values:
 class ValuesInTime:
     """A family's values on distinct, sorted keys, which starts from known values."""
 
-    def __init__(self, schedule: Values, scheduled: "ScheduledStep", family: ActionKind, keys: Ints, before: Floats) -> None:
+    def __init__(
+        self, schedule: Values, scheduled: "ScheduledStep", family: ActionKind, keys: Ints, before: Floats
+    ) -> None:
         """`before` goes with `keys`, which has all those of the schedule. NaN stands for the new value."""
         self.keys, self._stage, self._is_ramped = keys, scheduled, scheduled.is_ramped(family, keys)
         places, amplitudes = np.searchsorted(keys, schedule.keys), dict[Amplitude | None, int]({None: 0})
@@ -138,7 +139,7 @@ class ScheduledStep:
         before = np.bincount(np.searchsorted(keys, old.keys), old.values * factors[old.sources], len(keys)).astype(
             float
         )
-        if family in _SUDDEN:
+        if family in _SINKS:
             before[~np.isin(keys, old.keys)] = np.nan
         return ValuesInTime(own, self, family, keys, before)
 

@@ -171,7 +171,9 @@ class DeckModel:
                 changed.append(solid.of_material(replace(solid.material, law=law, expansion=None)))
         for each in model.of_kind(Spring):
             if each.table:
-                changed.append(replace(each, table=None, stiffnesses=each.table.slope(0 * each.stiffnesses).clip(min=0)))
+                changed.append(
+                    replace(each, table=None, stiffnesses=each.table.slope(0 * each.stiffnesses).clip(min=0))
+                )
         return model.with_terms(changed) if changed else model
 
     def _built(self, is_large: bool) -> tuple[Model, dict[Joint, Pair]]:

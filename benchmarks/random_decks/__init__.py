@@ -1,0 +1,1 @@
+"""Small random decks, run in both fea and CalculiX: `make random-decks`."""

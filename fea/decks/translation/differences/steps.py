@@ -1,0 +1,94 @@
+"""The differences in procedures, and in what one step leaves to the next."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...reading.actions import FORCES, ActionKind
+from ...reading.steps import MODAL
+from ..schedules import ScheduledStep
+from ..structure import DeckModel
+from .difference import Difference
+
+_ON_FACES = (ActionKind.PRESSURE, ActionKind.FLUX, ActionKind.SOURCE, ActionKind.FILM, ActionKind.EMISSIVITY)
+
+
+def from_abaqus(structure: DeckModel) -> Iterator[Difference]:
+    steps = structure.deck.steps
+    if any("DAMPING" in parts for parts in structure.deck.parts.values()) and any(e.kind in MODAL for e in steps):
+        for card in (step.procedure for step in steps if step.kind == "FREQUENCY"):
+            if "SIM" not in card and card.word("EIGENSOLVER", "") != "SUBSPACE":
+                words = "*DAMPING acts in the sum of these modes, as in Abaqus with SIM. Add SIM or SIM=NO to choose."
+                yield Difference.at("damping", card, words)
+
+
+def from_calculix(structure: DeckModel) -> Iterator[Difference]:
+    for index, scheduled in enumerate(structure.steps):
+        earlier = structure.steps[:index]
+        for find in (_of_linearity, _of_motion, _of_history):
+            for topic, words in find(structure, scheduled, list(earlier)):
+                yield Difference.at(topic, scheduled.step.procedure, words)
+
+
+def _of_linearity(
+    structure: DeckModel, scheduled: ScheduledStep, earlier: list[ScheduledStep]
+) -> Iterator[tuple[str, str]]:
+    deck, step = structure.deck, scheduled.step
+    if step.kind == "BUCKLE" and deck.every("SPRING"):
+        yield "springs", "the springs only resist buckling here. CalculiX 2.20 also scales them with the load."
+    if not step.is_mechanical or step.is_perturbation:
+        return
+    plastics = [each.cards.cards["PLASTIC"] for each in structure.sections if "PLASTIC" in each.cards.cards]
+    if not step.is_large and any(not each.word("HARDENING", "ISO").startswith("ISO") for each in plastics):
+        yield "kinematic hardening", "without NLGEOM, CalculiX 2.20 hardens kinematically in the wrong direction."
+    if step.kind != "STATIC" or step.nlgeom[1] or (model := structure.model(step.is_large)).is_linear:
+        return
+    iterates = structure.pairs or any(each.traits.is_nonlinear for each in model.solids)
+    if not iterates or any(each.step.is_perturbation for each in earlier):
+        yield "linear steps", "this step is solved as nonlinear. CalculiX makes it linear, unless it has NLGEOM."
+
+
+def _of_motion(
+    structure: DeckModel, scheduled: ScheduledStep, earlier: list[ScheduledStep]
+) -> Iterator[tuple[str, str]]:
+    step = scheduled.step
+    if step.kind == "MODALDYNAMIC":
+        if structure.initial_velocity.any():
+            yield "sums of modes", "the initial velocities act in this step. CalculiX would start from rest."
+        if earlier[-1].step.kind not in ("FREQUENCY", "MODALDYNAMIC"):
+            yield "sums of modes", "this step takes no displacement from the one before it. CalculiX would."
+    if step.kind != "DYNAMIC":
+        return
+    is_sudden = not step.is_ramped and "TEMPERATURE" in step.renewed
+    is_sudden |= any(
+        each.amplitude(0.0, scheduled.start) if each.amplitude else not step.is_ramped
+        for each in step.entries
+        if each.family is ActionKind.TEMPERATURE
+    )
+    is_moved = any(each.schedules[ActionKind.DISPLACEMENT].values.any() for each in [*earlier[-1:], scheduled])
+    if is_sudden or is_moved or structure.bodies:
+        causes = "moved supports, rigid bodies or sudden temperatures"
+        yield "accelerations", f"with {causes}, CalculiX finds other accelerations. Shorter increments bring it nearer."
+
+
+def _of_history(
+    structure: DeckModel, scheduled: ScheduledStep, earlier: list[ScheduledStep]
+) -> Iterator[tuple[str, str]]:
+    step, has_increments = scheduled.step, scheduled.step.timing.first < scheduled.step.timing.period
+    if step.kind.startswith("UNCOUPLED") and step.is_steady and has_increments:
+        yield "increments", "before the end of this step, CalculiX 2.20 strains the model by only part of its heat."
+    if not earlier:
+        return
+    last = earlier[-1].step
+    timed = {each.family for each in last.entries if each.amplitude and not each.amplitude.is_total}
+    if ActionKind.TEMPERATURE in timed and not last.is_thermal:
+        yield "amplitudes", "temperatures keep the last value of their amplitude. CalculiX 2.20 goes through it again."
+    if last.kind in MODAL and timed & set(FORCES):
+        yield "amplitudes", "loads keep the last value of their amplitude. After a sum of modes, CalculiX drops them."
+    pairs = [(scheduled.earlier[each], scheduled.schedules[each]) for each in _ON_FACES]
+    is_mixed = any(len(old.keys) for old, _ in pairs) and any(
+        len(np.setdiff1d(new.keys, old.keys)) for old, new in pairs
+    )
+    is_stepped = step.is_thermal or step.kind == "DYNAMIC" or not structure.model(step.is_large).is_linear
+    if is_mixed and has_increments and is_stepped and (step.is_ramped or step.is_steady) and not step.is_perturbation:
+        yield "increments", "as new faces are loaded, CalculiX 2.20 may ramp the loads from those of other faces."
