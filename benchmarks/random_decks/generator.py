@@ -76,6 +76,7 @@ class _Deck:
                 f"*HYPERELASTIC, MOONEY-RIVLIN\n{self._size(150)}, 40., {soft}",
                 f"*HYPERELASTIC, YEOH\n{self._size(200)}, -10., 5., {soft}, 0., 0.",
                 f"*HYPERELASTIC, POLYNOMIAL, N=2\n{self._size(150)}, 40., 5., 2., 1., {soft}, 0.",
+                f"*HYPERFOAM, N=1\n{self._size(400)}, 4., 0.2",
             )
         elif self._law == "elastic" and self._chance(0.15):
             yield f"*ELASTIC, TYPE=ENGINEERING CONSTANTS\n{self._size(2000)}, 700., 600., 0.2, 0.25, 0.3, 300., 250.\n200."
@@ -167,9 +168,9 @@ class _Deck:
         if kind not in ("HEAT", "FREQUENCY", "BUCKLE"):
             yield from self._loading(kind)
         if is_first:
-            yield "*CONTROLS, PARAMETERS=FIELD\n1.e-4, 1.e-3"
+            yield "*CONTROLS, PARAMETERS=FIELD\n1.e-3, 1.e-2"
         yield from self._printing(kind)
-        if self._theme == "dynamic":  # CalculiX needs energies from the first step on
+        if self._theme in ("dynamic", "heat"):  # CalculiX needs energies from the first step on
             yield "*EL FILE\nENER"
         yield "*END STEP"
 

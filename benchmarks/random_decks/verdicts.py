@@ -6,6 +6,7 @@ import traceback
 from dataclasses import dataclass
 from pathlib import Path
 
+from fea.decks.printing.dat_file import DatFile
 from fea.decks.source import DeckSource
 from fea.decks.translation.differences import Difference
 from fea.errors import FeaError, InputError
@@ -40,7 +41,7 @@ def judge(text: str) -> Verdict:
             source = DeckSource(path, monitor)
             with speaking_of(source):
                 loop = StepLoop(source.problem(monitor), monitor)
-                loop.observers += source.observers(path.parent, monitor)
+                loop.observers.append(DatFile(path.with_suffix(".dat"), monitor))
                 loop.run().required()
         except InputError as error:
             return Verdict("refused", error.message)

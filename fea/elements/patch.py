@@ -13,7 +13,7 @@ from ..arrays import Floats, Ints, Sparse
 from ..assembly.assembler import Assembler
 from ..assembly.basis import BatchBasis, matrix_of
 from ..dofs.field import TEMPERATURE
-from ..mesh.measure import samples
+from ..mesh.measure import RuleOf, samples
 from ..mesh.mesh import Mesh, Place
 from ..mesh.space import Space
 
@@ -40,9 +40,9 @@ class Patch:
     """The id of the face that each point lies on; -1 inside the body."""
 
     @classmethod
-    def over(cls, mesh: Mesh, space: Space, place: Place) -> "Patch":
+    def over(cls, mesh: Mesh, space: Space, place: Place, rule_of: RuleOf | None = None) -> "Patch":
         parts = []
-        for each in samples(mesh, place, space):
+        for each in samples(mesh, place, space, rule_of):
             count, points = each.weights.shape
             shapes = rows_of(np.tile(each.shapes, (count, 1)), np.repeat(each.block.nodes, points, axis=0), mesh)
             ids = np.repeat(each.block.ids if place.dim == mesh.dim - 1 else np.full(count, -1), points)

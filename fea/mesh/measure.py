@@ -1,13 +1,17 @@
 """Quadrature over any place: lengths, areas, volumes and normals."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Floats
+from .cells import CellKind
 from .mesh import Block, Mesh, Place
 from .space import Space
+
+RuleOf = Callable[[CellKind], tuple[Floats, Floats]]
+"""Gives the points and the weights for a kind of piece."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,7 @@ def area_vectors(tangents: Floats) -> Floats:
     return np.cross(tangents[..., 0], tangents[..., 1])
 
 
-def samples(mesh: Mesh, place: Place, space: Space | None = None) -> Iterator[Samples]:
+def samples(mesh: Mesh, place: Place, space: Space | None = None, rule_of: RuleOf | None = None) -> Iterator[Samples]:
     """Quadrature over a place, in chunks. With a space, the weights include its thickness or circumference.
 
     A place on the axis of a ring has no circumference, so it keeps its plain length.
@@ -59,7 +63,7 @@ def samples(mesh: Mesh, place: Place, space: Space | None = None) -> Iterator[Sa
     if space and space.is_ring and mesh.points[mesh.nodes(place), 0].max() <= 0:
         space = None
     for whole in mesh.pieces(place):
-        reference, rule = whole.kind.quadrature(2 * whole.kind.order + 1)
+        reference, rule = rule_of(whole.kind) if rule_of else whole.kind.quadrature(2 * whole.kind.order + 1)
         shapes = whole.kind.basis(reference)[0]
         for block in whole.chunks(2048):
             positions = shapes @ mesh.points[block.nodes]

@@ -68,7 +68,7 @@ class HeatTransfer(Procedure):
     most_change: float = math.inf
     """The most that a temperature may change in one increment under those rules."""
     holds_at_start: bool = False
-    """Whether held nodes have their temperatures as the step begins, and so store no heat in its first increment."""
+    """Whether held nodes have their temperatures as each increment begins, and so store no heat in it."""
 
     def refined(self, halvings: int, period: float, model: "Model") -> Self:
         if self.is_steady:

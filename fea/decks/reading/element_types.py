@@ -11,7 +11,16 @@ from ...arrays import Floats
 from ...mesh.cells import KINDS, CellKind
 from ...mesh.space import SpaceName
 
-_SOLIDS = {4: "tetra", 6: "wedge", 8: "hexahedron", 10: "tetra10", 15: "wedge15", 20: "hexahedron20"}
+_SOLIDS = {
+    4: "tetra",
+    5: "pyramid",
+    6: "wedge",
+    8: "hexahedron",
+    10: "tetra10",
+    13: "pyramid13",
+    15: "wedge15",
+    20: "hexahedron20",
+}
 _PLANES = {3: "triangle", 4: "quad", 6: "triangle6", 8: "quad8"}
 _SPACES: dict[str, SpaceName] = {
     "C3D": "3d",
@@ -53,6 +62,11 @@ class ElementType:
     def point_count(self) -> int:
         return len(_rule(self.kind, self.form == "R")[1])
 
+    def face_rule(self, face: CellKind) -> tuple[Floats, Floats]:
+        """CalculiX's, for films and radiation."""
+        is_wedge = self.kind.is_wedge or (self.kind.dim == 2 and self.kind.is_simplex)
+        return _rule(face, self.form == "R" or is_wedge)
+
     @property
     def layers(self) -> Floats:
         """CalculiX makes a plane element into a solid, with its points in layers at these heights from −1 to 1."""
@@ -76,7 +90,7 @@ def element_type(name: str) -> ElementType | None:
     if not (shape := (_SOLIDS if family == "C3D" else _PLANES).get(int(count))) or (family == "C2D" and not heat):
         return None
     kind = KINDS[shape]
-    is_box = not (kind.is_simplex or kind.is_wedge)
+    is_box = kind.corner_count == 2**kind.dim
     if (form and not is_box) or (form == "I" and kind.order == 2) or (name == "C3D10T" and coupled):
         return None
     if not (hybrid and kind.order == 1 and not is_box):  # a stabilised pressure needs more than one point
@@ -86,7 +100,9 @@ def element_type(name: str) -> ElementType | None:
 
 def _rule(kind: CellKind, is_reduced: bool) -> tuple[Floats, Floats]:
     """In the order in which decks number the points: the first coordinate runs fastest."""
-    if kind.is_simplex:
+    if kind.is_pyramid:
+        return KINDS[kind.name].quadrature(2 * kind.order)
+    if kind.is_simplex and kind.dim > 1:
         return _simplex(kind.dim, kind.order)
     heights, weights = np.polynomial.legendre.leggauss(kind.order + 1 - is_reduced)
     line = (heights[:, None] + 1) / 2, weights / 2

@@ -178,7 +178,7 @@ def is_analytical(surface: Card) -> bool:
 
 def unsolved_type(card: Card) -> InputError:
     return card.error(
-        f"TYPE={card.word('TYPE')[:40]} is not supported. Mesh the part with solids: C3D4, 6, 8, 10, 15 or 20, "
+        f"TYPE={card.word('TYPE')[:40]} is not supported. Mesh the part with solids: C3D4, 5, 6, 8, 10, 13, 15 or 20, "
         "or the CPS, CPE or CAX families."
     )
 

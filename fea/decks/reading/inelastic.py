@@ -1,4 +1,4 @@
-"""*HYPERELASTIC and *PLASTIC."""
+"""*HYPERELASTIC, *HYPERFOAM and *PLASTIC."""
 
 import math
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...materials.hyperelastic import Energy, Hyperelastic
+from ...materials.hyperfoam import hyperfoam
 from ...materials.ogden import Ogden
 from ...materials.polynomial import Polynomial, Stiffening
 from ...materials.von_mises import Hardening
@@ -52,6 +53,21 @@ def rubber_of(card: Card, is_abaqus: bool) -> Hyperelastic:
     if compliances[0] and any(compliances[1:]):
         energy = Stiffening(energy, tuple(1 / each if each else 0.0 for each in compliances[1:]))
     return Hyperelastic(energy, 2 / compliances[0] if compliances[0] else math.inf)
+
+
+def foam_of(card: Card) -> Hyperelastic:
+    if (order := card.number("N", 1)) not in range(1, 7):
+        raise card.error("N is from 1 to 6. Correct it.")
+    first, *more = records_of(card, 3 * (order := int(order)))
+    if any(each[:-1] != first[:-1] for each in more):
+        raise card.error("constants over temperature are not supported. Give one set.")
+    moduli, exponents, ratios = first[: 2 * order : 2], first[1 : 2 * order : 2], first[2 * order : -1]
+    if not all(exponents) or min(ratios) <= -1 or max(ratios) >= 0.5:
+        raise card.error("no exponent can be zero, and each Poisson's ratio is between -1 and 0.5. Check their order.")
+    bulk = sum(modulus * (1 + ratio) / (1 - 2 * ratio) for modulus, ratio in zip(moduli, ratios, strict=True))
+    if sum(moduli) <= 0 or bulk <= 0:
+        raise card.error("these constants give no shear or bulk modulus above zero. Check their order and signs.")
+    return hyperfoam(moduli, exponents, ratios)
 
 
 def hardening_of(card: Card, cyclic: Card | None, is_abaqus: bool) -> tuple[Hardening, float, Table, Curve | None]:

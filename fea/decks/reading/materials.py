@@ -20,7 +20,7 @@ from ...materials.true_stress import TrueStress
 from ...materials.von_mises import VonMises
 from ...units.curves import ONE, Curve
 from .cards import Card
-from .inelastic import hardening_of, rubber_of
+from .inelastic import foam_of, hardening_of, rubber_of
 from .tables import curves_of, records_of
 
 _COUNTS = {"ORTHO": 9, "ENGIN": 9, "ANISO": 21}
@@ -76,10 +76,11 @@ class MaterialCards:
 
     def law(self, user: Card, axes: Axes | None, is_large: bool, is_abaqus: bool, is_selective: bool = False) -> Law:
         """`is_selective` is for cells that have one pressure each."""
-        if rubber := self.cards.get("HYPERELASTIC"):
-            for other in (self.cards[each] for each in ("ELASTIC", "PLASTIC") if each in self.cards):
-                raise other.error("a *HYPERELASTIC material stands alone. Take one of the two out.")
-            return rubber_of(rubber, is_abaqus)
+        if rubber := self.cards.get("HYPERELASTIC") or self.cards.get("HYPERFOAM"):
+            for other in (self.cards.get(each, rubber) for each in ("ELASTIC", "PLASTIC", "HYPERFOAM")):
+                if other is not rubber:
+                    raise other.error(f"a {rubber.title} material stands alone. Take one of the two out.")
+            return foam_of(rubber) if rubber.keyword == "HYPERFOAM" else rubber_of(rubber, is_abaqus)
         card, plastic = self.need("ELASTIC", user), self.cards.get("PLASTIC")
         if (symmetry := card.word("TYPE", "ISO")[:5]) in _COUNTS:
             if plastic:

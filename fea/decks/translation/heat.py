@@ -109,8 +109,9 @@ class DeckThermalLoads(ThermalLoads):
                     patch = Patch.over(mesh, section.space, Place(mesh.dim, ids[places]))
                     yield patch, np.repeat(places, len(patch.weights) // len(places))
         elif family is not ActionKind.POWER:
+            is_coarse = family is not ActionKind.FLUX and not structure.deck.is_abaqus
             for faces in faces_of(structure, self._scheduled, family, keys):
-                patch = Patch.over(mesh, faces.space, faces.place)
+                patch = Patch.over(mesh, faces.space, faces.place, faces.type.face_rule if is_coarse else None)
                 yield patch, np.repeat(faces.places, len(patch.weights) // len(faces.places))
 
     def _inflows(self, time: float) -> Iterator[Inflow]:

@@ -19,6 +19,7 @@ from ...terms.loads import DeadLoad
 from ...terms.spin import Spin
 from ..reading.actions import DOFS, FORCES, ActionKind, BodyLoad
 from ..reading.cards import Row
+from ..reading.element_types import ElementType
 from .rigid_sets import RigidLoad
 from .schedules import ScheduledStep, ValuesInTime
 from .structure import DeckModel
@@ -30,6 +31,7 @@ class Faces:
 
     place: Place
     space: Space
+    type: ElementType
     places: Ints
     """Among the family's keys, in the order in which the mesh gives the pieces."""
 
@@ -42,7 +44,9 @@ def faces_of(structure: DeckModel, scheduled: ScheduledStep, family: ActionKind,
     for section in structure.sections:
         for block in mesh.pieces(Place(mesh.dim - 1, ids[np.isin(ids - ids % SLOTS, section.region.ids)])):
             place = Place(mesh.dim - 1, block.ids)
-            yield Faces(place, section.space, order[np.searchsorted(ids[order], mesh.pieces(place)[0].ids)])
+            yield Faces(
+                place, section.space, section.type, order[np.searchsorted(ids[order], mesh.pieces(place)[0].ids)]
+            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +86,8 @@ class DeckForces:
             nodal[body.ports] = 0
         dead = (structure.constraints.motions.T @ nodal).reshape(mesh.points.shape)
         for value, (forces, spin) in zip(self.courses[ActionKind.BODY](time), self._bodies, strict=True):
+            if spin and value < 0 and not self.scheduled.is_abaqus:  # no speed has a negative square
+                continue
             dead += value * forces
             moving += [spin.scaled(value)] if spin and value and is_large else []
         followers = self.pressures(time)

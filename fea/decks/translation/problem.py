@@ -202,6 +202,9 @@ def _check_perturbation(loads: DeckLoads) -> None:
     for entry in step.entries:
         if step.kind in MODAL and entry.family in (ActionKind.DISPLACEMENT, ActionKind.TEMPERATURE):
             raise entry.row.card.error(f"this is not supported in {step.procedure.title}. Use *DYNAMIC.")
+        is_spin = entry.family is ActionKind.BODY and entry.row.word(1) == "CENTRIF"
+        if is_spin and step.kind == "STEADYSTATEDYNAMICS" and not loads.scheduled.is_abaqus:
+            raise entry.row.error("CENTRIF is no harmonic load. Put it in a *STATIC step before the modes.")
         if step.kind == "BUCKLE" and entry.family is ActionKind.TEMPERATURE:
             raise entry.row.card.error("buckling by temperature is not supported. Heat the model in an earlier step.")
         if step.kind == "STATIC" and entry.family is ActionKind.TEMPERATURE:

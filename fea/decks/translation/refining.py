@@ -47,6 +47,8 @@ def refuse_unrefinable(structure: DeckModel) -> None:
             "this is given at the points of its elements, so it cannot follow a finer mesh. Take it out, " + anew
         )
     for group, block in zip(cells.groups, cells.mesh.blocks, strict=True):
+        if block.kind.is_pyramid:
+            raise group.card.error("pyramids cannot be subdivided. Mesh the part without them, " + anew)
         if (np.diff(np.sort(block.corners, axis=1), axis=1) == 0).any():
             raise group.card.error(
                 "some of these elements are collapsed, and cannot be subdivided. Use wedges, " + anew

@@ -124,7 +124,7 @@ class ScheduledStep:
             is_sudden = family in (ActionKind.FILM, ActionKind.EMISSIVITY)
             return family is ActionKind.DISPLACEMENT or (step.is_ramped and not is_sudden)
         usual = step.is_steady and family not in _SINKS
-        if "AMPLITUDE" not in step.card:
+        if "AMPLITUDE" not in step.card or family in (ActionKind.FILM, ActionKind.EMISSIVITY):
             return usual
         # In CalculiX the step's AMPLITUDE reaches only the values that the step itself gives.
         own = np.concatenate([_NONE, *(each.keys for each in step.entries if each.family is family)])
@@ -139,6 +139,9 @@ class ScheduledStep:
         before = np.bincount(np.searchsorted(keys, old.keys), old.values * factors[old.sources], len(keys)).astype(
             float
         )
+        if not self.is_abaqus:  # one that keeps its amplitude is gone at once
+            is_timed = np.array([bool(each.amplitude) for each in old.entries], bool)[old.sources]
+            before[np.isin(keys, old.keys[is_timed]) & ~np.isin(keys, own.keys)] = 0.0
         if family in _SINKS:
             before[~np.isin(keys, old.keys)] = np.nan
         return ValuesInTime(own, self, family, keys, before)

@@ -67,7 +67,7 @@ class DeckLoads(StepLoads):
                 whole[3:] /= np.linalg.norm(body.arms, axis=1).max()
                 present[body.ports] = whole[body.roles]
         given, released = present[self.supports.keys], 0 * structure.reactions
-        if self.step.is_ramped and structure.reactions.any():
+        if self.step.is_ramped and self.scheduled.is_abaqus and structure.reactions.any():  # CalculiX lets go at once
             constraints = self.supports.constraints(self.scheduled.given(ActionKind.DISPLACEMENT, given)(0.0))
             kinematics = PrescribedMotion(
                 model.dofs, constraints, state.solution, structure.motions, model.is_large_strain

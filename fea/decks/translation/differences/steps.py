@@ -10,7 +10,11 @@ from ..schedules import ScheduledStep
 from ..structure import DeckModel
 from .difference import Difference
 
-_ON_FACES = (ActionKind.PRESSURE, ActionKind.FLUX, ActionKind.SOURCE, ActionKind.FILM, ActionKind.EMISSIVITY)
+_LISTS = (
+    (ActionKind.PRESSURE, ActionKind.FLUX, ActionKind.SOURCE, ActionKind.FILM, ActionKind.EMISSIVITY),
+    (ActionKind.BODY,),
+)
+"""The families that CalculiX keeps in one sorted list. It does not sort the values of the last step along."""
 
 
 def from_abaqus(structure: DeckModel) -> Iterator[Difference]:
@@ -36,6 +40,9 @@ def _of_linearity(
     deck, step = structure.deck, scheduled.step
     if step.kind == "BUCKLE" and deck.every("SPRING"):
         yield "springs", "the springs only resist buckling here. CalculiX 2.20 also scales them with the load."
+    is_axial = any(group.type.name == "SPRINGA" for group in deck.geometry.groups)
+    if is_axial and not step.is_large and (step.kind == "DYNAMIC" or (step.is_mechanical and earlier)):
+        yield "springs", "without NLGEOM, SPRINGA keeps its direction. CalculiX turns it with its ends."
     if not step.is_mechanical or step.is_perturbation:
         return
     plastics = [each.cards.cards["PLASTIC"] for each in structure.sections if "PLASTIC" in each.cards.cards]
@@ -59,9 +66,10 @@ def _of_motion(
             yield "sums of modes", "this step takes no displacement from the one before it. CalculiX would."
     if step.kind != "DYNAMIC":
         return
+    is_warm = bool(earlier) or structure.initial_temperatures.any()
     is_sudden = not step.is_ramped and "TEMPERATURE" in step.renewed
     is_sudden |= any(
-        each.amplitude(0.0, scheduled.start) if each.amplitude else not step.is_ramped
+        (each.amplitude(0.0, scheduled.start) or is_warm) if each.amplitude else not step.is_ramped
         for each in step.entries
         if each.family is ActionKind.TEMPERATURE
     )
@@ -85,10 +93,11 @@ def _of_history(
         yield "amplitudes", "temperatures keep the last value of their amplitude. CalculiX 2.20 goes through it again."
     if last.kind in MODAL and timed & set(FORCES):
         yield "amplitudes", "loads keep the last value of their amplitude. After a sum of modes, CalculiX drops them."
-    pairs = [(scheduled.earlier[each], scheduled.schedules[each]) for each in _ON_FACES]
-    is_mixed = any(len(old.keys) for old, _ in pairs) and any(
-        len(np.setdiff1d(new.keys, old.keys)) for old, new in pairs
+    is_mixed = any(
+        any(len(before.schedules[each].keys) for each in own for before in earlier)
+        and any(len(np.setdiff1d(scheduled.schedules[each].keys, scheduled.earlier[each].keys)) for each in own)
+        for own in _LISTS
     )
     is_stepped = step.is_thermal or step.kind == "DYNAMIC" or not structure.model(step.is_large).is_linear
     if is_mixed and has_increments and is_stepped and (step.is_ramped or step.is_steady) and not step.is_perturbation:
-        yield "increments", "as new faces are loaded, CalculiX 2.20 may ramp the loads from those of other faces."
+        yield "increments", "where a step adds distributed loads, CalculiX 2.20 may ramp from the values of others."
