@@ -16,6 +16,7 @@ from .increment_watch import IncrementWatch
 from .printing.dat_file import DatFile
 from .printing.frd_file import FrdFile
 from .reading.deck import read_deck
+from .translation.differences.contact_patches import ContactPatches
 from .translation.problem import deck_problem
 from .translation.refining import refined_model, refuse_unrefinable
 from .translation.structure import DeckModel
@@ -67,8 +68,5 @@ class DeckSource(Source):
         return [f"{self.deck.stem}.frd"]
 
     def observers(self, folder: Path, monitor: Monitor) -> list[Observer]:
-        return [
-            IncrementWatch(monitor),
-            DatFile(folder / self.files()[0], monitor),
-            FrdFile(folder / self.growing_files()[0], monitor),
-        ]
+        dat, frd = (folder / each for each in self.files())
+        return [IncrementWatch(monitor), ContactPatches(monitor), DatFile(dat, monitor), FrdFile(frd, monitor)]

@@ -85,7 +85,7 @@ PROCEDURES = {
     "STEADY STATE DYNAMICS": "SOLVER HARMONIC=YES FREQUENCYSCALE=LINEAR|LOGARITHMIC INTERVAL=EIGENFREQUENCY|RANGE",
 }
 ACTIONS = {
-    "BOUNDARY": f"{_TIMING} FIXED TYPE=DISPLACEMENT LOADCASE=1",
+    "BOUNDARY": f"{_TIMING} NAME FIXED TYPE=DISPLACEMENT LOADCASE=1",
     "CLOAD": f"{_TIMING} {_PHASES}",
     "DLOAD": f"{_TIMING} {_PHASES}",
     "DSLOAD": f"{_TIMING} {_PHASES}",
@@ -152,6 +152,8 @@ def among(*groups: dict[str, str] | tuple[str, ...]) -> set[str]:
 
 def spelt(keyword: str) -> str:
     """CalculiX looks only at the start of a keyword, so PrePoMax and others write *MODAL DYNAMICS."""
+    if keyword.startswith("HEADING"):
+        return "HEADING"
     is_plural = keyword not in _KNOWN and keyword.endswith("S") and keyword[:-1] in _KNOWN
     return keyword[:-1] if is_plural else keyword
 

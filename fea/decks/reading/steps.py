@@ -117,6 +117,12 @@ def step_of(
 ) -> DeckStep:
     """`starts_large` is for a model that sets NLGEOM by itself."""
     head, procedures = cards[0], [card for card in cards if card.keyword in _PROCEDURES]
+    if procedures[1:] and not actions.is_abaqus:
+        *_, idle, last_given = procedures
+        warn(
+            f"{idle.file}, line {idle.line}: as in CalculiX, only the step's last procedure, {last_given.title}, is run."
+        )
+        procedures = [last_given]
     if len(procedures) != 1:
         raise (procedures[1] if procedures else head).error("a step has one procedure, such as *STATIC. Give it one.")
     own, last = [card for card in cards if card.keyword in _ACTIONS], before[-1] if before else None

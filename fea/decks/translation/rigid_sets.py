@@ -93,11 +93,7 @@ class RigidLoad(Load):
 def rigid_sets_of(deck: Deck, cells: Cells, space: Space, turned: Ints) -> list[RigidSet]:
     """`turned` are the nodes that have axes of their own."""
     geometry, bodies, taken = deck.geometry, list[RigidSet](), np.zeros(len(cells.node_of), bool)
-    for card, rows, pilots in (*((card, rows, []) for card, rows in _members(deck)), *_beams(deck)):
-        reference, rotation = (
-            [geometry.nodes.one(card.word(name), card)] if name in card else [] for name in ("REFNODE", "ROTNODE")
-        )
-        reference += pilots
+    for card, rows, reference, rotation in _joined(deck):
         rows = np.union1d(rows, np.array(reference, int))
         if rotation and cells.node_of[rotation[0]] >= 0:
             raise card.error("its ROT NODE is a node of an element. Define one of its own.")
@@ -117,6 +113,21 @@ def rigid_sets_of(deck: Deck, cells: Cells, space: Space, turned: Ints) -> list[
         is_own = bool(reference) and cells.node_of[reference[0]] >= 0
         bodies.append(RigidSet(card, space, nodes, centre, points - centre, keys, roles, bool(is_own)))
     return bodies
+
+
+def _joined(deck: Deck) -> list[tuple[Card, Ints, list[int], list[int]]]:
+    """Sets with the same REF NODE and ROT NODE are one body. Each comes with those two, if it has them."""
+    found = dict[object, tuple[Card, Ints, list[int], list[int]]]()
+    for card, rows, pilots in (*((card, rows, []) for card, rows in _members(deck)), *_beams(deck)):
+        reference, rotation = (
+            [deck.geometry.nodes.one(card.word(name), card)] if name in card else [] for name in ("REFNODE", "ROTNODE")
+        )
+        reference += pilots
+        # A *RIGID BODY of CalculiX that lacks a ROT NODE turns on its own.
+        is_shared = reference and (rotation or deck.is_abaqus or card.keyword != "RIGIDBODY")
+        first, known, *_ = found.get(key := (*reference, *rotation) if is_shared else card, (card, rows))
+        found[key] = first, np.union1d(known, rows), reference, rotation
+    return list(found.values())
 
 
 def _members(deck: Deck) -> Iterator[tuple[Card, Ints]]:

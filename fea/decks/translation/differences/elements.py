@@ -30,6 +30,13 @@ def from_abaqus(structure: DeckModel) -> Iterator[Difference]:
 
 
 def from_calculix(structure: DeckModel) -> Iterator[Difference]:
+    heated = [step for step in structure.deck.steps if step.is_thermal]
+    for section in structure.sections if heated else ():
+        own, is_steady = section.type, all(step.is_steady for step in heated)
+        is_exact = own.kind.is_simplex and is_steady
+        if own.kind.order == 1 and not is_exact and (own.form or own.kind.corner_count != 2**own.kind.dim):
+            words = "has its heat fully integrated. CalculiX uses fewer points, and differs on a coarse mesh."
+            yield Difference.at("integration", _card(structure, section), f"{own.name} {words}")
     for section in structure.sections if any(step.is_mechanical for step in structure.deck.steps) else ():
         find = _of_plane if structure.mesh.dim == 2 else _of_solid
         for topic, words in find(structure, section):
@@ -66,7 +73,7 @@ def _of_solid(structure: DeckModel, section: Section) -> Iterator[tuple[str, str
         is_plain &= bool(elastic and _is_isotropic(elastic) and "PLASTIC" not in section.cards.cards) or own.form == "I"
         if not is_plain or any(step.is_large for step in steps) or _is_distorted(structure, section):
             topic = "hourglassing" if own.form == "R" else "incompatible modes"
-            yield topic, f"differs from CalculiX's in its {topic}, by some percent on a coarse mesh."
+            yield topic, f"differs from CalculiX's in its {topic}, which shows on a coarse mesh."
     elif "DYNAMIC" in kinds and own.name in ("C3D4", "C3D6"):
         yield "mass", "has its full mass matrix in *DYNAMIC. CalculiX's has fewer points, and differs on a coarse mesh."
 

@@ -64,8 +64,14 @@ def _of_motion(
             yield "sums of modes", "the initial velocities act in this step. CalculiX would start from rest."
         if earlier[-1].step.kind not in ("FREQUENCY", "MODALDYNAMIC"):
             yield "sums of modes", "this step takes no displacement from the one before it. CalculiX would."
+    is_preloaded = step.kind in ("FREQUENCY", "BUCKLE") and "PERTURBATION" in step.card
+    pressed = [scheduled] * (step.kind == "BUCKLE") + earlier[-1:] * is_preloaded
+    if any(each.schedules[ActionKind.PRESSURE].values.any() for each in pressed):
+        yield "pressure", "a pressure follows its face here, which changes the stiffness. CalculiX may leave that out."
     if step.kind != "DYNAMIC":
         return
+    if not step.procedure.is_on("DIRECT") and step.timing.longest > step.timing.first:
+        yield "increments", "the increments grow otherwise than CalculiX's, and so does their error. Limit their size."
     is_warm = bool(earlier) or structure.initial_temperatures.any()
     is_sudden = not step.is_ramped and "TEMPERATURE" in step.renewed
     is_sudden |= any(
@@ -83,8 +89,8 @@ def _of_history(
     structure: DeckModel, scheduled: ScheduledStep, earlier: list[ScheduledStep]
 ) -> Iterator[tuple[str, str]]:
     step, has_increments = scheduled.step, scheduled.step.timing.first < scheduled.step.timing.period
-    if step.kind.startswith("UNCOUPLED") and step.is_steady and has_increments:
-        yield "increments", "before the end of this step, CalculiX 2.20 strains the model by only part of its heat."
+    if step.kind.startswith("UNCOUPLED") and has_increments:
+        yield "increments", "within this step, the strain of CalculiX 2.20 lags behind its temperatures."
     if not earlier:
         return
     last = earlier[-1].step
