@@ -55,7 +55,7 @@ def calculix(deck, as_text=False):
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "model.inp").write_text(deck)
         log = subprocess.run(["ccx", "model"], cwd=folder, capture_output=True, text=True, check=False).stdout
-        assert "*ERROR" not in log, log
+        assert not (error := log.partition("*ERROR")[2]), error
         text = Path(folder, "model.dat").read_text()
         return text if as_text else read_tables(text)
 

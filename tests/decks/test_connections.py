@@ -45,7 +45,7 @@ def test_a_gap_closes_and_opens_again(start, give):
     deck = start + BAR + "*ELEMENT, TYPE=GAPUNI, ELSET=G\n9, 98, 99\n*GAP, ELSET=G\n0.001, 1., 0., 0., , 1.e4\n"
     push = 50 / (1 + give * STIFFNESS)
     loads = [step(f"*CLOAD\n98, 1, {each}", prints=BOTH) for each in (25.0, 100.0, -10.0)]
-    assert stretches(deck + "".join(loads)) == approx([5e-4, 0, 1e-3 + give * push, -push, -2e-4, 0], abs=1e-7)
+    assert stretches(deck + "".join(loads)) == approx([5e-4, 0, 1e-3 + give * push, -push, -2e-4, 0], rel=1e-6, abs=1e-9)
 
 
 def test_a_loose_body_falls_on_to_its_gap():
@@ -122,7 +122,7 @@ def test_an_mpc_as_in_calculix(mpc):
     deck = (
         block(size=(4, 1, 0.7))
         + STEEL
-        + f"*NODE\n98, 1., 0., 0.\n99, 5., -1., -1.\n*MPC\n{mpc}\n*BOUNDARY\nX0, 1, 3\n99, 1, 3\n"
+        + f"*NODE\n98, 1., 0., 0.\n99, 9., -1., -0.5\n*MPC\n{mpc}\n*BOUNDARY\nX0, 1, 3\n99, 1, 3\n"
     )
     loads = "*CLOAD\n11, 2, 300.\n11, 3, 100.\n11, 1, 500." + "\n98, 1, 200." * ("MEAN" in mpc)
     deck += step(loads, procedure="*STATIC\n0.25, 1.", prints="*NODE PRINT, NSET=NALL, FREQUENCY=999\nU")

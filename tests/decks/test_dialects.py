@@ -171,7 +171,7 @@ def test_in_abaqus_a_brick_has_one_pressure(poisson):
 
 def test_in_abaqus_a_preload_stiffens_modes_after_nlgeom():
     """A string of tension T, held at both ends, with a beam's stiffness on top."""
-    deck = block("C3D20R", (12, 1, 1), (100, 0.2, 0.2)) + STEEL + "*BOUNDARY\nX0, PINNED\nX1, 2, 3\n"
+    deck = block("C3D20", (12, 1, 1), (100, 0.2, 0.2)) + STEEL + "*BOUNDARY\nX0, PINNED\nX1, 2, 3\n"
     pull = step("*DSLOAD\nSX1, P, -400.", options=", NLGEOM=YES", prints="")
     modes = run(deck + pull + step(procedure="*FREQUENCY\n1", options=", NLGEOM=NO", prints=""))[0]
     bending = math.sqrt(YOUNG * 0.2**2 / 12 / 400) / 100

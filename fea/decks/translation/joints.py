@@ -65,6 +65,8 @@ def joints_of(deck: Deck, pairs: Sequence[Pair], sections: Sequence[Section], mo
         row, clearance = pair.row, clearances.pop((pair.row.word(0), pair.row.word(1)), None)
         for space, slave in _by_thickness(deck, pair, sections, model):
             name = f"{row.word(0)} on {row.word(1)}" + f" ({len(joints) + 1})" * bool(joints)
+            if pair.is_tied and clearance:
+                raise clearance.error("this is not supported in tied contact. Use ADJUST to close a gap.")
             if pair.is_tied:
                 joints[_tie(deck, pair, f"ties.{name}", slave, space, model)] = pair
             else:
