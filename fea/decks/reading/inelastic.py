@@ -101,8 +101,9 @@ def _flow_curve(card: Card) -> tuple[Floats, Curve | None]:
     rows = np.array(records_of(card, 2))
     temperatures = np.unique(rows[:, 2])
     curves = [rows[rows[:, 2] == each][:, 1::-1] for each in temperatures]
-    if any(each[0, 0] or (np.diff(each[:, 0]) <= 0).any() or each[:, 1].min() <= 0 for each in curves):
+    if any(each[0, 0] < 0 or (np.diff(each[:, 0]) <= 0).any() or each[:, 1].min() <= 0 for each in curves):
         raise card.error("give stresses above zero, at plastic strains that start from zero and rise.")
+    curves = [np.vstack([[0.0, each[0, 1]], each]) if each[0, 0] else each for each in curves]  # level before its start
     strongest, strains = max(curves, key=lambda each: each[0, 1]), np.unique(rows[:, 1])
     shapes = np.array([np.interp(strains, *each.T) / each[0, 1] for each in curves])
     if np.ptp(shapes, axis=0).max() > 1e-6:
