@@ -86,12 +86,13 @@ class _Deck:
             yield f"*ELASTIC\n{self._size(1500)}, {self._any(0.0, 0.3, 0.3, 0.4)}"
         if self._law == "plastic":
             yield f"*PLASTIC{self._any('', '', '', ', HARDENING=KINEMATIC')}\n0.6, 0.\n3., 0.01\n100., 1."
-        yield f"*DENSITY\n{self._size(0.15)}"
+        lightness = 1e-8 if self._theme == "heat" else 1.0  # so that inertia plays no part
+        yield f"*DENSITY\n{self._size(0.15 * lightness)}"
         if self._is_warm:
             yield self._any(f"*EXPANSION\n{self._size(4e-5)}", "*EXPANSION, ZERO=10.\n2.e-5, 0.\n4.e-5, 100.")
         if self._theme == "heat":
             yield self._any(f"*CONDUCTIVITY\n{self._size(8)}", "*CONDUCTIVITY\n5., 0.\n6., 200.")
-            yield f"*SPECIFIC HEAT\n{self._size(20)}"
+            yield f"*SPECIFIC HEAT\n{self._size(20 / lightness)}"
         if self._theme in ("vibration", "dynamic") and self._chance(0.3):
             yield f"*DAMPING, ALPHA={self._size(1)}, BETA={self._any('0.', self._size(0.01))}"
 
@@ -188,7 +189,7 @@ class _Deck:
             yield f"*CLOAD{self._options(is_timed)}\n{'901' if has_pilot else 'X1'}, {dof}, {self._value(force)}"
         if self._chance(0.4):
             yield f"*DLOAD{self._options(is_timed)}\n{self._any('SY1, P', 'SX1, P', '1, P1')}, {self._value(0.05 * size)}"
-        if self._chance(0.25):
+        if self._chance(0.25) and is_timed:
             body = self._any(
                 f"GRAV, {self._value(0.3 * size)}, 0., 1., 0.", f"CENTRIF, {self._size(0.3)}, 0., 0., 0., 0., 1., 0."
             )

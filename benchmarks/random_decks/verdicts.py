@@ -53,7 +53,9 @@ def judge(text: str) -> Verdict:
     kinds = {each.title for each in (*ours, *theirs) if max(max(map(abs, row)) for row in each.rows.values()) > _NOISE}
     found = difference(ours, [each for each in theirs if each.title in kinds])
     topics = frozenset(each.topic for each in monitor.warnings if isinstance(each, Difference))
-    if found.size <= (NONLINEAR if is_nonlinear(source.deck) else LINEAR):
+    tables = (each["CONDUCTIVITY"] for each in source.deck.parts.values() if "CONDUCTIVITY" in each)
+    varies = any(len(list(each.rows())) > 1 for each in tables)
+    if found.size <= (NONLINEAR if varies or is_nonlinear(source.deck) else LINEAR):
         return Verdict("agrees", "", topics)
     return Verdict("warned" if topics else "differs", f"{found.size:.1e} in {found.where} {sorted(topics)}", topics)
 

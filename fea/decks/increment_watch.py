@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
 from ..model.increment import Increment
 from ..model.step import Step
 from ..monitor import Monitor
@@ -12,39 +11,40 @@ from ..outputs.frame import OutputFrame
 from ..outputs.outcome import Observer
 from .translation.step_loads import DeckLoads
 
-_MOST_ERROR = 0.05
-"""As a share of the range of the temperatures, or of the heat that crosses the contacts."""
+_MOST_LAG = 0.05
+"""As a share of the heat that crosses the contacts."""
 _MOST_MISSED = 0.1
 """As a share of an amplitude's greatest value."""
 
 
 class IncrementWatch(Observer):
+    """Transient heat and *DYNAMIC judge their own increments. This does so for the other steps whose path matters."""
+
     name = "increment watch"
 
     def __init__(self, monitor: Monitor) -> None:
-        self._monitor, self._time, self._span = monitor, 0.0, 0.0
-        self._rates: Floats | float = 0.0
+        self._monitor, self._time = monitor, 0.0
 
     def begin(self, step: Step, frame: OutputFrame) -> None:
-        self._time, self._rates, self._span = 0.0, 0.0, 0.0
+        self._time = 0.0
 
     def observe(self, frame: OutputFrame) -> None:
         increment, loads = frame.increment, frame.increment.step.loads
         assert isinstance(loads, DeckLoads)
         step = loads.step
-        is_in_time = (step.is_thermal and not step.is_steady) or step.kind == "DYNAMIC"
         is_sampled = step.kind == "MODALDYNAMIC" and step.procedure.word("DIRECT", "") != "NO"
-        if is_in_time or is_sampled or (not step.is_perturbation and increment.model.traits.has_history):
+        is_static = step.is_steady and step.is_mechanical and not step.is_perturbation
+        if is_sampled or (is_static and increment.model.traits.has_history):
             self._judge_amplitudes(loads, increment.time)
-        if step.is_thermal and not step.is_steady:
-            self._judge_heat(loads, increment)
+        if step.is_thermal and step.is_mechanical and not step.is_steady and increment.share == 1:
+            self._judge_lag(loads, increment)
         self._time = increment.time
 
     def saved(self) -> Any:
-        return self._time, self._rates, self._span
+        return self._time
 
     def restore(self, saved: Any, frame: OutputFrame) -> None:
-        self._time, self._rates, self._span = saved
+        self._time = saved
 
     def _judge_amplitudes(self, loads: DeckLoads, time: float) -> None:
         start, ends = loads.scheduled.start, (self._time, time)
@@ -56,22 +56,14 @@ class IncrementWatch(Observer):
             if max(values.max() - max(seen), min(seen) - values.min()) > _MOST_MISSED * np.abs(amplitude.values).max():
                 self._warn(loads, "pass over a peak of an amplitude")
 
-    def _judge_heat(self, loads: DeckLoads, increment: Increment) -> None:
-        """The error of backward Euler grows by Δt² T″ / 2 in each increment, so to about t Δt T″ / 2 in all."""
+    def _judge_lag(self, loads: DeckLoads, increment: Increment) -> None:
         heat, thermal = increment.heat, loads.thermal_model
         assert heat and thermal
-        changes = np.abs(heat.rates) * (increment.time - self._time)
-        self._span = max(self._span, float(np.ptp(heat.temperatures)), float(changes.max()))
-        if increment.share == 1:
-            error = increment.time / 2 * np.abs(heat.rates - self._rates)[~heat.is_held].max(initial=0.0)
-            if error > _MOST_ERROR * self._span + 1e-9 * np.abs(heat.temperatures).max():
-                self._warn(loads, "are too long for the temperatures, which may be off by several percent or more")
-            if loads.step.is_mechanical and thermal.contacts:
-                both = (heat.gap_conductance, thermal.gap_conductance(increment.structure.state))
-                used, present = (each @ heat.temperatures for each in both if each is not None)
-                if np.abs(present - used).sum() > _MOST_ERROR * np.abs(present).sum():
-                    self._warn(loads, "are too long for the heat across its contacts, which lags one increment behind")
-        self._rates = heat.rates
+        if thermal.contacts:
+            both = (heat.gap_conductance, thermal.gap_conductance(increment.structure.state))
+            used, present = (each @ heat.temperatures for each in both if each is not None)
+            if np.abs(present - used).sum() > _MOST_LAG * np.abs(present).sum() + 1e-9 * np.abs(heat.reactions).sum():
+                self._warn(loads, "are too long for the heat across its contacts, which lags one increment behind")
 
     def _warn(self, loads: DeckLoads, fault: str) -> None:
         card = loads.step.procedure

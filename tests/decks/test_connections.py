@@ -45,7 +45,9 @@ def test_a_gap_closes_and_opens_again(start, give):
     deck = start + BAR + "*ELEMENT, TYPE=GAPUNI, ELSET=G\n9, 98, 99\n*GAP, ELSET=G\n0.001, 1., 0., 0., , 1.e4\n"
     push = 50 / (1 + give * STIFFNESS)
     loads = [step(f"*CLOAD\n98, 1, {each}", prints=BOTH) for each in (25.0, 100.0, -10.0)]
-    assert stretches(deck + "".join(loads)) == approx([5e-4, 0, 1e-3 + give * push, -push, -2e-4, 0], rel=1e-6, abs=1e-9)
+    assert stretches(deck + "".join(loads)) == approx(
+        [5e-4, 0, 1e-3 + give * push, -push, -2e-4, 0], rel=1e-6, abs=1e-9
+    )
 
 
 def test_a_loose_body_falls_on_to_its_gap():

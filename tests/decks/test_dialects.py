@@ -182,8 +182,10 @@ WAVE = "*AMPLITUDE, NAME=W\n0, 0, 0.5, 1, 1, 0\n"
 HEATED = "*BOUNDARY{}\nX0, 11, 11, 100."
 COUPLING = "*NODE\n99, 4, .5, .5\n*COUPLING, REF NODE=99, SURFACE=SX1, CONSTRAINT NAME=C\n*DISTRIBUTING\n1, 3\n"
 WARNED = {
-    "pass over a peak": BAR + WAVE + step(HEATED.format(", AMPLITUDE=W"), procedure="*HEAT TRANSFER\n1, 1"),
-    "too long for the temperatures": BAR + step(HEATED.format(""), procedure="*HEAT TRANSFER\n1, 1"),
+    "pass over a peak": BAR.replace("*DENSITY", "*PLASTIC\n50., 0.\n150., 0.1\n*DENSITY") + WAVE
+    + step("*CLOAD, AMPLITUDE=W\nX1, 1, 25."),
+    "too long to follow the amplitude": BAR + WAVE + step(HEATED.format(", AMPLITUDE=W"), procedure="*HEAT TRANSFER\n1, 1"),
+    "too long for the heat": BAR + step(HEATED.format(""), procedure="*HEAT TRANSFER\n1, 1"),
     "would start from rest": CLAMPED + "*INITIAL CONDITIONS, TYPE=VELOCITY\nX1, 3, 1.\n" + MODES
     + step(procedure="*MODAL DYNAMIC\n1e-6, 1e-6"),
     "needs a ROT NODE": CLAMPED + "*NODE\n99, 4, .5, .5\n*RIGID BODY, NSET=X1, REF NODE=99\n*BOUNDARY\n99, 4, 6\n" + step(),

@@ -10,6 +10,8 @@ from ..schedules import ScheduledStep
 from ..structure import DeckModel
 from .difference import Difference
 
+_QUICK = 1e-3
+"""If a wave crosses the model in this share of an increment, even a slender part is at rest."""
 _LISTS = (
     (ActionKind.PRESSURE, ActionKind.FLUX, ActionKind.SOURCE, ActionKind.FILM, ActionKind.EMISSIVITY),
     (ActionKind.BODY,),
@@ -68,6 +70,11 @@ def _of_motion(
     pressed = [scheduled] * (step.kind == "BUCKLE") + earlier[-1:] * is_preloaded
     if any(each.schedules[ActionKind.PRESSURE].values.any() for each in pressed):
         yield "pressure", "a pressure follows its face here, which changes the stiffness. CalculiX may leave that out."
+    if step.is_thermal and step.is_mechanical and not step.is_steady:
+        solids = structure.model(step.is_large).solids
+        slowness = max((each.material.density or 0.0) / each.law.shear_modulus for each in solids) ** 0.5
+        if slowness * structure.mesh.extent > _QUICK * step.timing.first:
+            yield "inertia", "this step has no inertia. CalculiX's has, and increments this short may show it."
     if step.kind != "DYNAMIC":
         return
     if not step.procedure.is_on("DIRECT") and step.timing.longest > step.timing.first:
@@ -97,6 +104,12 @@ def _of_history(
     timed = {each.family for each in last.entries if each.amplitude and not each.amplitude.is_total}
     if ActionKind.TEMPERATURE in timed and not last.is_thermal:
         yield "amplitudes", "temperatures keep the last value of their amplitude. CalculiX 2.20 goes through it again."
+    given = (each for before in earlier for each in before.step.entries if each.family is ActionKind.TEMPERATURE)
+    if last.is_thermal and not step.is_thermal and any(each.amplitude for each in given):
+        yield (
+            "amplitudes",
+            "the temperatures are those of the heat step. CalculiX 2.20 scales them by an old amplitude.",
+        )
     if last.kind in MODAL and timed & set(FORCES):
         yield "amplitudes", "loads keep the last value of their amplitude. After a sum of modes, CalculiX drops them."
     is_mixed = any(
