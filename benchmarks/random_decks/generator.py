@@ -79,7 +79,8 @@ class _Deck:
                 f"*HYPERFOAM, N=1\n{self._size(400)}, 4., 0.2",
             )
         elif self._law == "elastic" and self._chance(0.15):
-            yield f"*ELASTIC, TYPE=ENGINEERING CONSTANTS\n{self._size(2000)}, 700., 600., 0.2, 0.25, 0.3, 300., 250.\n200."
+            yield "*ELASTIC, TYPE=ENGINEERING CONSTANTS"
+            yield f"{self._size(2000)}, 700., 600., 0.2, 0.25, 0.3, 300., 250.\n200."
         elif self._is_warm and self._chance(0.3):
             yield f"*ELASTIC\n{self._size(1500)}, 0.3, 0.\n500., 0.25, 100."
         else:
@@ -104,16 +105,17 @@ class _Deck:
         table = "\n".join(
             f"{force * scale:.4e}, {each}" for force, each in ((-20, -1.0), (0, 0.0), (0.01, 0.002), (9, 1.0))
         )
+        axial, gap = (f"{ground}\n*ELEMENT, TYPE={each}, ELSET=S\n900, {corner}, 900" for each in ("SPRINGA", "GAPUNI"))
         choices = [
             f"*ELEMENT, TYPE=SPRING1, ELSET=S\n900, {corner}\n*SPRING, ELSET=S\n{dof}\n{self._size(20 * scale)}",
-            f"{ground}\n*ELEMENT, TYPE=SPRINGA, ELSET=S\n900, {corner}, 900\n*SPRING, ELSET=S\n\n{self._size(20 * scale)}",
+            f"{axial}\n*SPRING, ELSET=S\n\n{self._size(20 * scale)}",
             f"*ELEMENT, TYPE=MASS, ELSET=S\n900, {corner}\n*MASS, ELSET=S\n{self._size(0.1)}",
             f"*EQUATION\n2\n{corner}, {dof}, 1., {other}, 1, {self._value(1)}",
         ]
         if self._theme == "static":
             choices += [
-                f"{ground}\n*ELEMENT, TYPE=SPRINGA, ELSET=S\n900, {corner}, 900\n*SPRING, ELSET=S, NONLINEAR\n\n{table}",
-                f"{ground}\n*ELEMENT, TYPE=GAPUNI, ELSET=S\n900, {corner}, 900\n*GAP, ELSET=S\n0.001, 0., 1., 0., , 1.e4, 1.e-6",
+                f"{axial}\n*SPRING, ELSET=S, NONLINEAR\n\n{table}",
+                f"{gap}\n*GAP, ELSET=S\n0.001, 0., 1., 0., , 1.e4, 1.e-6",
             ]
         if self._dim == 3:
             pilots = "*NODE, NSET=PILOTS\n901, 4.5, 0.5, 0.5\n902, 4.5, 0.5, 0.5"
@@ -130,9 +132,10 @@ class _Deck:
         yield chosen
 
     def _step(self, is_first: bool) -> Iterator[str]:
+        sums = ("MODAL", "MODAL", "HARMONIC") * self._has_modes
         kind = self._any(*{
             "static": ("STATIC",),
-            "vibration": ("STATIC", "FREQUENCY", "FREQUENCY", "BUCKLE", *("MODAL", "MODAL", "HARMONIC") * self._has_modes),
+            "vibration": ("STATIC", "FREQUENCY", "FREQUENCY", "BUCKLE", *sums),
             "dynamic": ("DYNAMIC", "DYNAMIC", "STATIC"),
             "heat": ("HEAT", "HEAT", "COUPLED", "STATIC"),
         }[self._theme])  # fmt: skip
@@ -156,7 +159,7 @@ class _Deck:
             "HARMONIC": f"*STEADY STATE DYNAMICS\n0.1, 0.3, {self._any(2, 3)}, {self._any(1.0, 3.0)}",
             "DYNAMIC": f"*DYNAMIC{self._any('', ', ALPHA=-0.3', ', ALPHA=0.')}, DIRECT\n{period / 20}, {period / 2}",
             "HEAT": "*HEAT TRANSFER" + ", STEADY STATE" * is_steady + timing,
-            "COUPLED": f"*{self._any('', '', 'UN')}COUPLED TEMPERATURE-DISPLACEMENT"
+            "COUPLED": f"*{self._any('', '', '', '', 'UN')}COUPLED TEMPERATURE-DISPLACEMENT"
             + ", STEADY STATE" * is_steady
             + timing,
         }[kind]
@@ -188,7 +191,8 @@ class _Deck:
         for dof in self._random.sample(dofs, self._any(0, 1, 1, 2)):
             yield f"*CLOAD{self._options(is_timed)}\n{'901' if has_pilot else 'X1'}, {dof}, {self._value(force)}"
         if self._chance(0.4):
-            yield f"*DLOAD{self._options(is_timed)}\n{self._any('SY1, P', 'SX1, P', '1, P1')}, {self._value(0.05 * size)}"
+            yield f"*DLOAD{self._options(is_timed)}"
+            yield f"{self._any('SY1, P', 'SX1, P', '1, P1')}, {self._value(0.05 * size)}"
         if self._chance(0.25) and is_timed:
             body = self._any(
                 f"GRAV, {self._value(0.3 * size)}, 0., 1., 0.", f"CENTRIF, {self._size(0.3)}, 0., 0., 0., 0., 1., 0."

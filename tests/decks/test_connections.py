@@ -140,7 +140,8 @@ SURFACES = {
 
 
 def pressed(kind, held="99, 1, 6"):
-    tool = f"*NODE, NSET=GROUND\n999, 5, 0, 0\n*SURFACE, NAME=TOOL, TYPE={SURFACES[kind]}\n*RIGID BODY, ANALYTICAL SURFACE=TOOL, REF NODE=999\n"
+    tool = f"*NODE, NSET=GROUND\n999, 5, 0, 0\n*SURFACE, NAME=TOOL, TYPE={SURFACES[kind]}\n"
+    tool += "*RIGID BODY, ANALYTICAL SURFACE=TOOL, REF NODE=999\n"
     contact = "*SURFACE INTERACTION, NAME=I\n*CONTACT PAIR, INTERACTION=I, TYPE=SURFACE TO SURFACE\nSX1, TOOL\n"
     rollers = ROLLERS if "3D" in kind else ROLLERS.replace("Z0, 3\n", "")
     return (
@@ -187,7 +188,8 @@ def test_heat_crosses_a_contact(start, law, gap, procedure, conductance):
 @pytest.mark.parametrize(("kind", "melting"), [("DC2D4", 0.0), ("DC2D8", -40.0)])
 def test_latent_heat_gives_neumanns_front(kind, melting):
     """With unit properties and a Stefan number of one, T = 1 − erf(x / 2√t) / erf(λ) behind the front."""
-    material = f"*MATERIAL, NAME=M\n*DENSITY\n2.\n*SPECIFIC HEAT\n.5\n*CONDUCTIVITY\n1.\n*LATENT HEAT\n.5, {melting}, {melting + 0.01}\n"
+    material = "*MATERIAL, NAME=M\n*DENSITY\n2.\n*SPECIFIC HEAT\n.5\n*CONDUCTIVITY\n1.\n"
+    material += f"*LATENT HEAT\n.5, {melting}, {melting + 0.01}\n"
     deck = block(kind, (40, 1), (2, 0.1)) + material + "*SOLID SECTION, ELSET=EALL, MATERIAL=M\n"
     deck += f"*INITIAL CONDITIONS, TYPE=TEMPERATURE\nNALL, {melting}\n"
     heat = step(

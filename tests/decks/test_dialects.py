@@ -13,8 +13,8 @@ from benchmarks.random_decks.verdicts import judge
 from fea.decks.reading.deck import read_deck
 from fea.errors import InputError
 from fea.monitor import Monitor
-from support import fea
 from inp import PULLED, ROLLERS, STEEL, YOUNG, array, block, calculix, needs_ccx, run, step, stretches
+from support import fea
 
 BAR = block() + STEEL + ROLLERS
 ABAQUS = "*PREPRINT\n"
@@ -75,10 +75,12 @@ LIKE_CALCULIX = {
     "foam": rubber("*HYPERFOAM, N=2\n5., 4., 1., -2., 0.1, 0.2"),
     "OP=NEW counts only on the first card": BAR + step(FORCE) + step("*CLOAD\n9, 2, 0.\n*CLOAD, OP=NEW\n10, 2, 0."),
     "a perturbation drops forces and keeps pressures": BAR + step(FORCE, PULL) + PERTURBED + step(prints=EACH),
-    "modes set given displacements to zero": BAR + step("*BOUNDARY\nX1, 1, 1, 0.01") + MODES + step(PULL, "*CLOAD\nX1, 2, 1.", prints=EACH),
+    "modes set given displacements to zero": BAR + step("*BOUNDARY\nX1, 1, 1, 0.01") + MODES
+    + step(PULL, "*CLOAD\nX1, 2, 1.", prints=EACH),
     "NLGEOM is idle after modes": CLAMPED + step("*CLOAD\nX1, 2, 100.", options=", NLGEOM") + MODES + step(prints=EACH),
     "emissivity ramps": BAR + COLD + "*PHYSICAL CONSTANTS, ABSOLUTE ZERO=-273., STEFAN BOLTZMANN=1.e-8\n"
-    + step("*BOUNDARY\nX0, 11, 11, 0.\n*RADIATE\n2, R4, 300., 0.8", procedure="*HEAT TRANSFER, STEADY STATE, DIRECT\n0.5, 1.", prints="*NODE PRINT, NSET=X1\nNT"),
+    + step("*BOUNDARY\nX0, 11, 11, 0.\n*RADIATE\n2, R4, 300., 0.8",
+           procedure="*HEAT TRANSFER, STEADY STATE, DIRECT\n0.5, 1.", prints="*NODE PRINT, NSET=X1\nNT"),
 }  # fmt: skip
 
 
@@ -184,11 +186,13 @@ COUPLING = "*NODE\n99, 4, .5, .5\n*COUPLING, REF NODE=99, SURFACE=SX1, CONSTRAIN
 WARNED = {
     "pass over a peak": BAR.replace("*DENSITY", "*PLASTIC\n50., 0.\n150., 0.1\n*DENSITY") + WAVE
     + step("*CLOAD, AMPLITUDE=W\nX1, 1, 25."),
-    "too long to follow the amplitude": BAR + WAVE + step(HEATED.format(", AMPLITUDE=W"), procedure="*HEAT TRANSFER\n1, 1"),
+    "too long to follow the amplitude": BAR + WAVE
+    + step(HEATED.format(", AMPLITUDE=W"), procedure="*HEAT TRANSFER\n1, 1"),
     "too long for the heat": BAR + step(HEATED.format(""), procedure="*HEAT TRANSFER\n1, 1"),
     "would start from rest": CLAMPED + "*INITIAL CONDITIONS, TYPE=VELOCITY\nX1, 3, 1.\n" + MODES
     + step(procedure="*MODAL DYNAMIC\n1e-6, 1e-6"),
-    "needs a ROT NODE": CLAMPED + "*NODE\n99, 4, .5, .5\n*RIGID BODY, NSET=X1, REF NODE=99\n*BOUNDARY\n99, 4, 6\n" + step(),
+    "needs a ROT NODE": CLAMPED + "*NODE\n99, 4, .5, .5\n*RIGID BODY, NSET=X1, REF NODE=99\n"
+    + step("*BOUNDARY\n99, 4, 6"),
     "only spreads loads": CLAMPED + COUPLING + step("*BOUNDARY\n99, 1, 1, 0.01"),
     "OP=NEW has no effect": LIKE_CALCULIX["OP=NEW counts only on the first card"],
     "The table is left out": PULLED.replace("NSET=X1\nU", "NSET=NONE\nU"),
@@ -210,7 +214,8 @@ def test_short_increments_draw_no_warning():
 
 
 def layers(conductivity):
-    other = f"*MATERIAL, NAME=B\n*CONDUCTIVITY\n{conductivity}\n*ELSET, ELSET=B\n1, 3\n*SOLID SECTION, ELSET=B, MATERIAL=B\n"
+    other = f"*MATERIAL, NAME=B\n*CONDUCTIVITY\n{conductivity}\n"
+    other += "*ELSET, ELSET=B\n1, 3\n*SOLID SECTION, ELSET=B, MATERIAL=B\n"
     held = "*BOUNDARY\nX0, 11, 11, 100.\nX1, 11, 11, 0."
     return block(counts=(3, 1, 1)) + STEEL + other + step(held, procedure=STEADY, prints="*NODE PRINT, NSET=NALL\nNT")
 

@@ -1,7 +1,7 @@
 """The cards that hold or load a model, as values on nodes, faces and elements."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
@@ -96,6 +96,8 @@ class ActionReader:
     geometry: DeckGeometry
     amplitudes: Mapping[str, Amplitude]
     is_abaqus: bool
+    spreading: Sequence[int] = ()
+    """The reference nodes of CalculiX's distributing couplings. A force on one takes the place of all earlier ones."""
     bodies: list[BodyLoad] = field(default_factory=list)
     """The keys of the family BODY are places in this."""
     _body_keys: dict[tuple[str, str], dict[tuple[float, ...], int]] = field(default_factory=dict)
@@ -111,6 +113,13 @@ class ActionReader:
         for entry in self._of_block(block) if block else lines:
             own = second if entry.family in (ActionKind.FILM, ActionKind.EMISSIVITY) else amplitude
             yield replace(entry, amplitude=own, is_imaginary=is_imaginary) if own or is_imaginary else entry
+            if (
+                entry.family is ActionKind.FORCE
+                and self.spreading
+                and len(nodes := np.intersect1d(entry.keys // DOFS, self.spreading))
+            ):
+                keys = (nodes[:, None] * DOFS + np.arange(DOFS)).ravel().astype(np.int64)
+                yield Entry(entry.family, keys, 0.0, entry.row, own, is_imaginary)
 
     def _of_block(self, block: Columns) -> Iterator[Entry]:
         """Lines with the same words differ only in their numbers, so those that might be wrong stand for all."""

@@ -102,7 +102,9 @@ def read_deck(path: Path, warn: Callable[[str], None], dialect_name: str | None 
         model, parts, history = _sorted(cards, dialect.is_abaqus, warn)
         amplitudes = by_name(model.get("AMPLITUDE", ()), amplitude_of)
         time_points = by_name(model.get("TIMEPOINTS", ()), time_points_of)
-        actions, steps = ActionReader(geometry, amplitudes, dialect.is_abaqus), list[DeckStep]()
+        couplings = (each for each in model.get("COUPLING", ()) if "DISTRIBUTING" in parts[each])
+        spreading = [geometry.nodes.one(each.word("REFNODE"), each) for each in couplings if not dialect.is_abaqus]
+        actions, steps = ActionReader(geometry, amplitudes, dialect.is_abaqus, spreading), list[DeckStep]()
         supports = [entry for card in model.get("BOUNDARY", ()) for entry in actions.entries(card)]
         kinds = {each.kind for each in multi_points(model.get("MPC", ()), geometry, dialect.is_abaqus)}
         starts_large = not dialect.is_abaqus and bool(kinds - {"MEANROT"})

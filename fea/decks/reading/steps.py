@@ -119,9 +119,7 @@ def step_of(
     head, procedures = cards[0], [card for card in cards if card.keyword in _PROCEDURES]
     if procedures[1:] and not actions.is_abaqus:
         *_, idle, last_given = procedures
-        warn(
-            f"{idle.file}, line {idle.line}: as in CalculiX, only the step's last procedure, {last_given.title}, is run."
-        )
+        warn(f"{idle.file}, line {idle.line}: as in CalculiX, only the last procedure, {last_given.title}, is run.")
         procedures = [last_given]
     if len(procedures) != 1:
         raise (procedures[1] if procedures else head).error("a step has one procedure, such as *STATIC. Give it one.")

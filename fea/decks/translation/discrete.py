@@ -118,7 +118,7 @@ class DiscreteTerms:
         dofs = np.array([row.whole(index) for index in range(nodes.shape[1])])
         if dofs.min() < 1 or dofs.max() > DOFS:
             raise row.error("a degree of freedom is from 1 to 6. Correct it.")
-        frames = np.tile(np.eye(3), (nodes.size, 1, 1))
+        frames: Floats = np.tile(np.eye(3), (nodes.size, 1, 1))
         if "ORIENTATION" in card:
             own = self.deck.called("ORIENTATION", card, "ORIENTATION")
             axes = placed(axes_of(own, own.word("SYSTEM", "R")[0] == "C"), self.deck.places.get(own.scope))

@@ -85,8 +85,10 @@ class DeckForces:
             moving += [RigidLoad(body, values)] if values.any() else []
             nodal[body.ports] = 0
         dead = (structure.constraints.motions.T @ nodal).reshape(mesh.points.shape)
+        # No speed has a negative square, and in its general steps CalculiX takes one for zero.
+        is_clipped = not (self.scheduled.is_abaqus or self.scheduled.step.is_perturbation)
         for value, (forces, spin) in zip(self.courses[ActionKind.BODY](time), self._bodies, strict=True):
-            if spin and value < 0 and not self.scheduled.is_abaqus:  # no speed has a negative square
+            if spin and value < 0 and is_clipped:
                 continue
             dead += value * forces
             moving += [spin.scaled(value)] if spin and value and is_large else []

@@ -58,7 +58,8 @@ def _shape(deck: Deck, card: Card, space: Space) -> RigidShape:
         raise card.error("a plane model takes TYPE=SEGMENTS, and a solid one CYLINDER or REVOLUTION. Change it.")
     if (first := next((index for index, row in enumerate(rows) if row.word(0) == "START"), None)) is None:
         raise card.error("its first point is missing. Add a line START, x, y.")
-    origin, axes = np.zeros(3), np.eye(3)
+    origin: Floats = np.zeros(3)
+    axes: Floats = np.eye(3)
     if first:
         if first != {"SEGMENTS": 0, "REVOLUTION": 1, "CYLINDER": 2}[kind]:
             raise rows[0].error("before START come two points, and for a CYLINDER a line with a third. Correct them.")

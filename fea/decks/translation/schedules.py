@@ -29,7 +29,7 @@ _RENEWED_BY = {
 }
 _SUPPORTS = (ActionKind.DISPLACEMENT, ActionKind.HELD_TEMPERATURE)
 _SINKS = (ActionKind.FILM_SINK, ActionKind.RADIATION_SINK)
-"""The first value of these does not grow from zero."""
+"""In Abaqus the first value of these does not grow from zero. In CalculiX they ramp only with AMPLITUDE=RAMP."""
 _NONE = np.zeros(0, np.int64)
 
 
@@ -142,7 +142,7 @@ class ScheduledStep:
         if not self.is_abaqus:  # one that keeps its amplitude is gone at once
             is_timed = np.array([bool(each.amplitude) for each in old.entries], bool)[old.sources]
             before[np.isin(keys, old.keys[is_timed]) & ~np.isin(keys, own.keys)] = 0.0
-        if family in _SINKS:
+        elif family in _SINKS:
             before[~np.isin(keys, old.keys)] = np.nan
         return ValuesInTime(own, self, family, keys, before)
 

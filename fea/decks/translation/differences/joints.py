@@ -66,13 +66,13 @@ def of_reference_nodes(structure: DeckModel) -> Iterator[Difference]:
     couplings = [each for each in deck.every("COUPLING") if "DISTRIBUTING" in deck.parts[each]]
     nodes = [geometry.nodes.one(each.word("REFNODE"), each) for each in couplings]
     counts = Counter([*nodes, *(node for body in structure.bodies for node in set((body.ports // DOFS).tolist()))])
-    words = {
+    named = {
         row.word(at) for card in deck.every("EQUATION") for row in card.rows() for at in range(0, len(row.fields), 3)
     }
     for card, node in zip(couplings, nodes, strict=True):
         is_joined = counts[node] > 1 or any(node in group.nodes for group in geometry.groups)
         is_printed = any(e.variable == "U" and node in e.rows for step in deck.steps for e in step.requests)
-        if is_joined or is_printed or node in held // DOFS or str(geometry.nodes.labels[node]) in words:
+        if is_joined or is_printed or node in held // DOFS or str(geometry.nodes.labels[node]) in named:
             yield Difference.at(
                 "reference node",
                 card,

@@ -31,7 +31,7 @@ def from_abaqus(structure: DeckModel) -> Iterator[Difference]:
 def from_calculix(structure: DeckModel) -> Iterator[Difference]:
     for index, scheduled in enumerate(structure.steps):
         earlier = structure.steps[:index]
-        for find in (_of_linearity, _of_motion, _of_history):
+        for find in (_of_linearity, _of_spin, _of_motion, _of_history):
             for topic, words in find(structure, scheduled, list(earlier)):
                 yield Difference.at(topic, scheduled.step.procedure, words)
 
@@ -57,6 +57,14 @@ def _of_linearity(
         yield "linear steps", "this step is solved as nonlinear. CalculiX makes it linear, unless it has NLGEOM."
 
 
+def _of_spin(structure: DeckModel, scheduled: ScheduledStep, earlier: list[ScheduledStep]) -> Iterator[tuple[str, str]]:
+    own = scheduled.schedules[ActionKind.BODY]
+    loads = [structure.deck.bodies[key] for key in np.unique(own.keys).tolist()]
+    elements = np.concatenate([[], *(each.elements for each in loads if each.through is not None)])
+    if len(np.unique(elements)) < len(elements):
+        yield "spin", "some elements have two CENTRIF loads, which add up. CalculiX may keep only one."
+
+
 def _of_motion(
     structure: DeckModel, scheduled: ScheduledStep, earlier: list[ScheduledStep]
 ) -> Iterator[tuple[str, str]]:
@@ -70,6 +78,11 @@ def _of_motion(
     pressed = [scheduled] * (step.kind == "BUCKLE") + earlier[-1:] * is_preloaded
     if any(each.schedules[ActionKind.PRESSURE].values.any() for each in pressed):
         yield "pressure", "a pressure follows its face here, which changes the stiffness. CalculiX may leave that out."
+    if structure.bodies and (step.kind == "BUCKLE" or (is_preloaded and earlier)):
+        yield "turning", "the loads on a rigid body resist its turning here. CalculiX leaves that stiffness out."
+    was_rayleigh = any("RAYLEIGH" in card for each in earlier for card in each.step.damping)
+    if step.kind in MODAL and was_rayleigh and any("RAYLEIGH" not in card for card in step.damping):
+        yield "damping", "this *MODAL DAMPING replaces the earlier one. CalculiX 2.20 may keep Rayleigh's."
     if step.is_thermal and step.is_mechanical and not step.is_steady:
         solids = structure.model(step.is_large).solids
         slowness = max((each.material.density or 0.0) / each.law.shear_modulus for each in solids) ** 0.5
