@@ -94,6 +94,10 @@ EXPLANATIONS: dict[str, Rerun | ClosedForm] = {
     "beampic": Rerun(
         "the reference's iterative solver stopped early; CalculiX's direct one agrees with us", ((",SOLVER=.*", ""),)
     ),
+    "contact7": Rerun(
+        "the reference passes heat from node to surface; from surface to surface, CalculiX comes to us",
+        (("TYPE=NODE TO SURFACE", "TYPE=SURFACE TO SURFACE"), ("Sslav,TYPE=NODE\nNslav", "Sslav\n2,S3")),
+    ),
     "beampiso": _PULLED,
     "beampkin": _PULLED,
     "beampt": ClosedForm(

@@ -76,7 +76,7 @@ class _Deck:
                 f"*HYPERELASTIC, MOONEY-RIVLIN\n{self._size(150)}, 40., {soft}",
                 f"*HYPERELASTIC, YEOH\n{self._size(200)}, -10., 5., {soft}, 0., 0.",
                 f"*HYPERELASTIC, POLYNOMIAL, N=2\n{self._size(150)}, 40., 5., 2., 1., {soft}, 0.",
-                f"*HYPERFOAM, N=1\n{self._size(400)}, 4., 0.2",
+                f"*HYPERFOAM, N=2\n{self._size(400)}, 4., 50., -2., 0.2, 0.1",
             )
         elif self._law == "elastic" and self._chance(0.15):
             yield "*ELASTIC, TYPE=ENGINEERING CONSTANTS"

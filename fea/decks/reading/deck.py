@@ -108,8 +108,9 @@ def read_deck(path: Path, warn: Callable[[str], None], dialect_name: str | None 
         supports = [entry for card in model.get("BOUNDARY", ()) for entry in actions.entries(card)]
         kinds = {each.kind for each in multi_points(model.get("MPC", ()), geometry, dialect.is_abaqus)}
         starts_large = not dialect.is_abaqus and bool(kinds - {"MEANROT"})
+        is_plastic = any("PLASTIC" in each for each in parts.values())
         for group in grouped(history):
-            steps.append(step_of(group, steps, actions, time_points, warn, starts_large))
+            steps.append(step_of(group, steps, actions, time_points, warn, starts_large, is_plastic))
         if not steps:
             raise InputError(
                 "this has no *STEP, so there is nothing to solve. If it is cut off, copy it again. "

@@ -114,8 +114,9 @@ def step_of(
     time_points: Mapping[str, Amplitude],
     warn: Callable[[str], None],
     starts_large: bool,
+    is_plastic: bool,
 ) -> DeckStep:
-    """`starts_large` is for a model that sets NLGEOM by itself."""
+    """`starts_large` is for a model that sets NLGEOM by itself. A plastic one keeps it, as its history must."""
     head, procedures = cards[0], [card for card in cards if card.keyword in _PROCEDURES]
     if procedures[1:] and not actions.is_abaqus:
         *_, idle, last_given = procedures
@@ -138,6 +139,8 @@ def step_of(
         damping=[card for card in cards if card.keyword == "MODALDAMPING"]
         or (last.damping if last and not is_abaqus else []),
     )
+    if last and (step.is_perturbation or (is_plastic and "NLGEOM" not in head)):
+        step = replace(step, is_large=last.is_large)
     prints = [card for card in cards if card.keyword in PRINTED]
     kept = [each for each in (last.requests if last else ()) if all(c.keyword != each.card.keyword for c in prints)]
     every, times = (last.every or 1, last.times) if last else (1, None)

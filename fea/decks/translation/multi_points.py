@@ -21,6 +21,8 @@ def linear_equations(deck: Deck, turning: Ints) -> Iterator[tuple[Row, Ints, Flo
         if each.kind in ("TIE", "LINEAR", "QUADRATIC") and any(step.is_thermal for step in deck.steps):
             raise each.row.error(f"{each.kind} would also join temperatures, which is not supported. Use *TIE.")
         if each.kind == "MEANROT":
+            if any(step.is_large for step in deck.steps):
+                raise each.row.error("MEANROT is not supported with NLGEOM. Turn the nodes as a *RIGID BODY.")
             yield each.row, *_mean_rotation(each, points)
         for nodes in each.nodes if each.kind in ("PIN", "TIE", "LINEAR", "QUADRATIC") else ():
             weights = np.array([-1.0, *_interpolation(each.row, points[nodes])])

@@ -103,11 +103,13 @@ def _check_cover(deck: Deck, owners: Ints, warn: Callable[[str], None]) -> None:
     dim = max((group.type.kind.dim for group in geometry.groups if group.type.space), default=0)
     for group in geometry.groups:
         bare = group.rows[owners[group.rows] < 0]
+        if dim and group.type.name in DISCRETE:  # it has a card of its own, though its set may have a section too
+            continue
         if not dim or (not group.type.space and (len(bare) < len(group.rows) or group.type.kind.dim >= dim)):
             raise unsolved_type(group.card)
         if len(bare) and group.type.kind.dim == dim:
             raise group.card.error(
                 f"element {geometry.elements.labels[bare[0]]} has no material. Add it to the set of a *SOLID SECTION."
             )
-        if len(bare) and group.type.name not in DISCRETE:
+        if len(bare):
             warn(f"{len(bare)} elements of type {group.type.name} have no section, and are left out.")

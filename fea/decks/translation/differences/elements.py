@@ -34,7 +34,7 @@ def from_calculix(structure: DeckModel) -> Iterator[Difference]:
     for section in structure.sections if heated else ():
         own, is_steady = section.type, all(step.is_steady for step in heated)
         is_exact = own.kind.is_simplex and is_steady
-        if own.kind.order == 1 and not is_exact and (own.form or own.kind.corner_count != 2**own.kind.dim):
+        if own.kind.order == 1 and not is_exact and (own.form == "R" or own.kind.corner_count != 2**own.kind.dim):
             words = "has its heat fully integrated. CalculiX uses fewer points, and differs on a coarse mesh."
             yield Difference.at("integration", _card(structure, section), f"{own.name} {words}")
     for section in structure.sections if any(step.is_mechanical for step in structure.deck.steps) else ():

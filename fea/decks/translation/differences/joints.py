@@ -46,8 +46,6 @@ def of_turning(structure: DeckModel) -> Iterator[Difference]:
         return
     for group in (each for each in deck.geometry.groups if each.type.name == "DASHPOTA"):
         yield Difference.at("turning", group.card, "these elements keep their first direction as the model moves.")
-    for each in (each for each in deck.multi_points if each.kind == "MEANROT"):
-        yield Difference.at("turning", each.row, "MEANROT holds for small turns only; at 0.25 rad it is 1% off.")
     for card in (each for each in deck.every("COUPLING") if "DISTRIBUTING" in deck.parts[each] and deck.is_abaqus):
         yield Difference.at("turning", card, "this coupling keeps the lever arms that it has at rest.")
 
