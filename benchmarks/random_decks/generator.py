@@ -169,7 +169,7 @@ class _Deck:
             yield self._any("*MODAL DAMPING\n1, 4, 0.05", "*MODAL DAMPING, RAYLEIGH\n, , 0.4, 0.002")
         if kind in ("HEAT", "COUPLED"):
             yield from self._heating()
-        if kind not in ("HEAT", "FREQUENCY", "BUCKLE"):
+        if kind not in ("HEAT", "FREQUENCY", "BUCKLE") and (kind != "COUPLED" or is_steady or self._chance(0.3)):
             yield from self._loading(kind)
         if is_first:
             yield "*CONTROLS, PARAMETERS=FIELD\n1.e-3, 1.e-2"

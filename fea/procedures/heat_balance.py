@@ -60,7 +60,9 @@ class HeatBalance:
             history[term.name] = TimeHistory(stored[0], 0 * stored[0], stored[-1])
         kinematics = PrescribedValues(loads.constraints, loads.held(guess, time))
         terms = inflows if gaps is None else [*inflows, GapConductance(gaps)]
-        newton = Newton(model, terms, kinematics, ScalarSolver(self.analysis.heat_solver), controls)
+        # A deck may cool to exactly zero, which has no round-off of its own to converge to.
+        least = 1e-12 * self.thermal.conduction.conductance * float(np.abs(last.temperatures).max())
+        newton = Newton(model, terms, kinematics, ScalarSolver(self.analysis.heat_solver), controls, reference=least)
         trial = newton.solve(State(model.dofs, kinematics.start, history, rates=rates or RateCoefficients(), time=time))
         temperatures, reactions, imbalance = (
             trial.state.solution,

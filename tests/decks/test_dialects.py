@@ -78,6 +78,10 @@ LIKE_CALCULIX = {
     "modes set given displacements to zero": BAR + step("*BOUNDARY\nX1, 1, 1, 0.01") + MODES
     + step(PULL, "*CLOAD\nX1, 2, 1.", prints=EACH),
     "NLGEOM is idle after modes": CLAMPED + step("*CLOAD\nX1, 2, 100.", options=", NLGEOM") + MODES + step(prints=EACH),
+    "buckling takes the temperatures away": CLAMPED + COLD + step("*TEMPERATURE\nNALL, 50.")
+    + step("*CLOAD\nX1, 1, -1.", procedure="*BUCKLE\n1", prints=QUIET) + step(prints=EACH),
+    "stress ramps to the heat": BAR + COLD + step("*BOUNDARY\nX0, 11, 11, 100.", procedure=STEADY, prints=QUIET)
+    + step(procedure="*STATIC, DIRECT\n0.5, 1.", options=", NLGEOM", prints=EACH),
     "emissivity ramps": BAR + COLD + "*PHYSICAL CONSTANTS, ABSOLUTE ZERO=-273., STEFAN BOLTZMANN=1.e-8\n"
     + step("*BOUNDARY\nX0, 11, 11, 0.\n*RADIATE\n2, R4, 300., 0.8",
            procedure="*HEAT TRANSFER, STEADY STATE, DIRECT\n0.5, 1.", prints="*NODE PRINT, NSET=X1\nNT"),
@@ -211,6 +215,12 @@ def test_short_increments_draw_no_warning():
         monitor := Monitor(),
     )
     assert not monitor.warnings
+
+
+def test_a_body_cools_to_exactly_zero():
+    deck = block("C3D10") + STEEL + COLD.replace("0.", "20.")
+    heat = step("*BOUNDARY\nX0, 11, 11, 0.", procedure=STEADY, prints="*NODE PRINT, NSET=X1\nNT")
+    assert stretches(deck + heat) == approx([0], abs=1e-9)
 
 
 def layers(conductivity):

@@ -112,6 +112,8 @@ class ScheduledStep:
     earlier: Mapping[ActionKind, Values]
     """As the last step left them."""
     is_abaqus: bool
+    is_cooled: bool
+    """Whether nodes with no *TEMPERATURE go back to their initial one."""
 
     @cached_property
     def amplitudes(self) -> set[Amplitude]:
@@ -157,7 +159,7 @@ class ScheduledStep:
 
 
 def scheduled_steps(deck: Deck) -> list[ScheduledStep]:
-    steps, clock = list[ScheduledStep](), 0.0
+    steps, clock, is_cooled = list[ScheduledStep](), 0.0, False
     lasting = {family: Values.of([e for e in deck.supports if e.family is family], False) for family in ActionKind}
     for step in deck.steps:
         clock = step.procedure.number("TOTALTIMEATSTART", clock - step.timing.period * ("TIMERESET" in step.procedure))
@@ -165,7 +167,11 @@ def scheduled_steps(deck: Deck) -> list[ScheduledStep]:
         if step.kind == "FREQUENCY" and not deck.is_abaqus:
             earlier |= {each: replace(lasting[each], values=0 * lasting[each].values) for each in _SUPPORTS}
         schedules = {family: _updated(earlier[family], step, family, deck.is_abaqus) for family in ActionKind}
-        steps.append(ScheduledStep(step, clock, schedules, earlier, deck.is_abaqus))
+        is_dropped = ActionKind.TEMPERATURE in _dropped(step, deck.is_abaqus)
+        is_cooled |= is_dropped and (step.kind == "BUCKLE" or not steps or steps[-1].step.is_mechanical)
+        is_cooled |= "TEMPERATURE" in step.renewed and not (deck.is_abaqus and step.is_perturbation)
+        steps.append(ScheduledStep(step, clock, schedules, earlier, deck.is_abaqus, is_cooled))
+        is_cooled &= step.is_perturbation
         if not (deck.is_abaqus and step.is_perturbation):
             lasting = {family: each.frozen(step.timing.period, clock) for family, each in schedules.items()}
         if step.is_thermal:  # the temperatures that it finds take the place of any that were given

@@ -94,16 +94,16 @@ class DeckLoads(StepLoads):
         return DeckThermalLoads(self.structure, self.thermal_model.mesh, self.scheduled, start["temperatures"])
 
     def temperatures(self, time: float, start: dict[str, Floats]) -> Floats:
-        """After OP=NEW, other nodes go back to their initial temperature."""
-        step, cells, now = self.step, self.structure.cells, start["temperatures"]
+        """CalculiX's first step after heat alone ramps from the initial temperatures to those of the heat."""
+        step, structure, cells, now = self.step, self.structure, self.structure.cells, start["temperatures"]
+        before = structure.deck.steps[: structure.deck.steps.index(step)]
+        is_first = not self.scheduled.is_abaqus and not any(each.is_mechanical for each in before)
+        first = structure.initial_temperatures if is_first else now
+        last = structure.initial_temperatures if self.scheduled.is_cooled else now
+        is_ramped = step.is_ramped if self.scheduled.is_abaqus else step.is_steady
         keys = np.unique(self.scheduled.schedules[ActionKind.TEMPERATURE].keys)
-        given = self.scheduled.given(ActionKind.TEMPERATURE, cells.spread(now)[keys])(time)
-        if "TEMPERATURE" in step.renewed:
-            now = now + (time / step.timing.period if step.is_ramped else 1) * (
-                self.structure.initial_temperatures - now
-            )
-        whole = cells.spread(now)
-        whole[keys] = given
+        whole = cells.spread(first + (time / step.timing.period if is_ramped else 1) * (last - first))
+        whole[keys] = self.scheduled.given(ActionKind.TEMPERATURE, cells.spread(first)[keys])(time)
         return whole[cells.node_rows]
 
     @property

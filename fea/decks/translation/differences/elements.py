@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....mesh.measure import edge_lengths
+from ...reading.actions import ActionKind
 from ...reading.cards import Card
 from ...reading.steps import MODAL
 from ...reading.tables import records_of
@@ -74,7 +75,10 @@ def _of_solid(structure: DeckModel, section: Section) -> Iterator[tuple[str, str
         if not is_plain or any(step.is_large for step in steps) or _is_distorted(structure, section):
             topic = "hourglassing" if own.form == "R" else "incompatible modes"
             yield topic, f"differs from CalculiX's in its {topic}, which shows on a coarse mesh."
-    elif "DYNAMIC" in kinds and own.name in ("C3D4", "C3D6"):
+    is_pressed = any(each.family is ActionKind.PRESSURE for step in steps for each in step.entries)
+    if own.name == "C3D6" and is_pressed and _is_distorted(structure, section):
+        yield "integration", "has its pressures fully integrated. CalculiX uses one point on a face."
+    if "DYNAMIC" in kinds and own.name in ("C3D4", "C3D6"):
         yield "mass", "has its full mass matrix in *DYNAMIC. CalculiX's has fewer points, and differs on a coarse mesh."
 
 

@@ -86,8 +86,11 @@ def _of_motion(
     if step.is_thermal and step.is_mechanical and not step.is_steady:
         solids = structure.model(step.is_large).solids
         slowness = max((each.material.density or 0.0) / each.law.shear_modulus for each in solids) ** 0.5
-        if slowness * structure.mesh.extent > _QUICK * step.timing.first:
-            yield "inertia", "this step has no inertia. CalculiX's has, and increments this short may show it."
+        is_kicked = any(each.family in (*FORCES, ActionKind.DISPLACEMENT) for each in step.entries) or bool(earlier)
+        if is_kicked or slowness * structure.mesh.extent > _QUICK * step.timing.first:
+            yield "inertia", "this step has no inertia. CalculiX's has, and overshoots after a sudden load."
+    if step.is_thermal and step.is_mechanical and scheduled.schedules[ActionKind.POWER].values.any():
+        yield "point heat", "*CFLUX heats the model in this step. CalculiX 2.20 may leave it out of a coupled one."
     if step.kind != "DYNAMIC":
         return
     if not step.procedure.is_on("DIRECT") and step.timing.longest > step.timing.first:
@@ -130,6 +133,8 @@ def _of_history(
         and any(len(np.setdiff1d(scheduled.schedules[each].keys, scheduled.earlier[each].keys)) for each in own)
         for own in _LISTS
     )
+    is_mixed |= last.is_perturbation and any(len(scheduled.earlier[each].keys) for each in FORCES)
+    is_mixed |= not last.is_mechanical and not step.is_thermal and any(each.step.is_mechanical for each in earlier)
     is_stepped = step.is_thermal or step.kind == "DYNAMIC" or not structure.model(step.is_large).is_linear
     if is_mixed and has_increments and is_stepped and (step.is_ramped or step.is_steady) and not step.is_perturbation:
-        yield "increments", "where a step adds distributed loads, CalculiX 2.20 may ramp from the values of others."
+        yield "increments", "within this step, CalculiX 2.20 may ramp from other values than those that acted last."
