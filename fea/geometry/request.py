@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from ..mesh.mesh import Mesh
 from ..mesh.selectors import Where
 
 
@@ -43,6 +44,8 @@ class Settings:
     local: Sequence[LocalSize] = ()
     coarsening: float = 1.0
     """A factor on the sizes that the mesher or the part chooses."""
+    easing: float = 1.0
+    """A factor on the default sizes of a free mesh, and not on the local ones."""
 
 
 @dataclass(frozen=True)
@@ -57,3 +60,15 @@ class Physics:
     """Planes of symmetry: an edge on one is not a real edge."""
     is_large_strain: bool = False
     """Very small cells at a bonded edge would then turn inside out."""
+    travel: tuple[float, ...] = ()
+    """The greatest displacement that a support gives. Rubber that is strained further needs larger cells there."""
+    has_contact: bool = False
+    folds: bool = False
+    """Whether a face may touch itself. Very small cells in the root of a groove would then be crushed."""
+    touching: Callable[[Mesh], Sequence[LocalSize]] = lambda mesh: ()
+    """From a default mesh, to the places where it is too coarse for faces that will touch."""
+
+    @property
+    def easing(self) -> float:
+        """A factor on the default sizes of a free mesh. Rubber that is pressed far would crush smaller cells."""
+        return 2.0 if self.is_large_strain and self.has_contact and self.rubbers else 1.0

@@ -1,5 +1,6 @@
 """Sparse factorisation: PARDISO where there is one, and SciPy's SuperLU everywhere."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,11 +26,12 @@ class SuperLU:
     def __init__(self, matrix: Sparse, careful: bool) -> None:
         quick = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0.0, "options": {"SymmetricMode": True}}
         try:
-            self.solve = splu(sparse.csc_array(matrix), **({} if careful else quick)).solve
+            self.factors = splu(sparse.csc_array(matrix), **({} if careful else quick))
         except RuntimeError as error:
             if "alloc" in str(error).lower():  # SciPy gives some of SuperLU's failures to allocate no type of their own
                 raise MemoryError(str(error)) from None
             raise np.linalg.LinAlgError(str(error)) from None
+        self.solve = self.factors.solve
 
 
 @dataclass
@@ -50,7 +52,8 @@ class Ordering:
 class Factors:
     """An approximate inverse of a matrix whose unknowns from `split` on are pressures or tractions.
 
-    `careful` pays for pivoting. `for_many` prefers quick solves to a quick factorisation. Raises `LinAlgError` if the
+    `careful` pays for pivoting. `for_many` prefers quick solves to a quick factorisation. `structure` gives the entries
+    that later matrices may have, so that one order of the unknowns serves them too. Raises `LinAlgError` if the
     factorisation breaks down.
     """
 
@@ -63,11 +66,14 @@ class Factors:
         careful: bool = False,
         ordering: Ordering | None = None,
         for_many: bool = False,
+        structure: Callable[[], Sparse] | None = None,
     ) -> None:
         self._scale, self.is_renewed = scale, False
         matrix, shifts = matrix.tocsr(), -_SHIFT * (np.arange(len(scale)) >= split)
         has_pardiso = len(scale) > (_SMALL if for_many else _TINY) and pardiso.is_available()
-        is_upper, kept = has_pardiso and form != "general", Ordering() if careful or not ordering else ordering
+        kept = Ordering() if careful or not ordering else ordering
+        form = "general" if structure and kept.factors and kept.form == "general" else form
+        is_upper = has_pardiso and form != "general"
         pattern, factors = kept.pattern, kept.factors
         kept.factors = None
         self._factors: pardiso.Pardiso | SuperLU
@@ -78,7 +84,7 @@ class Factors:
         else:
             del factors
             if scaled is None:
-                kept.pattern = Pattern.of(matrix, is_upper, pattern)
+                kept.pattern = Pattern.of(structure() if structure and has_pardiso else matrix, is_upper, pattern)
                 scaled = kept.pattern.filled(matrix, scale, shifts)
             assert scaled is not None
             self._factors = pardiso.Pardiso(scaled, form, careful) if has_pardiso else SuperLU(scaled, careful)
@@ -100,6 +106,19 @@ class SciPyFactors:
 
     def __call__(self, rhs: Floats) -> Floats:
         return np.asarray(self._scale * self._factors.solve(self._scale * rhs))
+
+
+def negative_pivots(matrix: Sparse, scale: Floats, split: int, shift: float) -> int:
+    """The count of a symmetric matrix's negative eigenvalues, once it is scaled and `shift` stiffens those up to `split`."""
+    has_pardiso, shifts = (
+        len(scale) > _TINY and pardiso.is_available(),
+        np.where(np.arange(len(scale)) < split, shift, -_SHIFT),
+    )
+    scaled = Pattern.of(matrix := matrix.tocsr(), has_pardiso).filled(matrix, scale, shifts)
+    assert scaled is not None
+    if has_pardiso:
+        return pardiso.Pardiso(scaled, "symmetric", False).negative_pivots
+    return int((SuperLU(scaled, False).factors.U.diagonal() < 0).sum())
 
 
 def is_quick(size: int, dim: int) -> bool:

@@ -97,6 +97,12 @@ class System:
             sparse.csr_array((np.ones(len(each.data)), each.indices, each.indptr), each.shape)
             for each in (self.tangent.stiffness.as_scipy().tocsr(), whole.coupling, whole.constraint, whole.compliance)
         )
+        dofs = self.tangent.dofs
+        for name, rows in self.tangent.reserved:
+            own, width = dofs.selector(name)[:, dofs.primary.size :], dofs.fields[name].components
+            placed = own.T @ abs(rows())
+            together = own.T @ block_diagonal(np.ones((dofs.fields[name].shape[0], width, width))) @ own
+            coupling, constraint, compliance = coupling + placed.T, constraint + placed, compliance + together
         return Border(gather @ coupling, constraint @ gather.T, compliance).around(gather @ stiffness @ gather.T)
 
     @cached_property
@@ -122,7 +128,7 @@ class System:
     def imbalance(self, state: State, assembler: Assembler) -> Imbalance:
         """The norms are scaled by the stiffness, so that units and materials do not matter."""
         dofs, name = assembler.dofs, assembler.dofs.primary.name
-        roots = self._nodal_roots
+        roots = self.nodal_roots
         forces = np.array(
             [assembler.external[name], assembler.interaction[name], assembler.reactions(self.constraints)]
         )
@@ -140,7 +146,7 @@ class System:
         return self.tangent.stiffness.diagonal_blocks()
 
     @cached_property
-    def _nodal_roots(self) -> Floats:
+    def nodal_roots(self) -> Floats:
         """The root of each node's mean stiffness: (nodes, 1)."""
         blocks = self._diagonal_blocks
         return np.asarray(np.sqrt(np.abs(np.trace(blocks, axis1=1, axis2=2)) / blocks.shape[1])[:, None])

@@ -14,10 +14,14 @@ from ..monitor import Monitor
 from ..outputs.frame import OutputFrame
 from ..outputs.outcome import Observer, Outcome
 from ..terms.contact.active_set import Status
+from ..terms.contact.collision import dense_points
+from ..terms.contact.mortar import Face
 from ..terms.contact.tie import Tie
 
 _RESOLVED = {2: 4, 3: 10}
 """A patch of contact needs about this many nodes before its pressure means anything."""
+_SUNK = 0.05
+"""A tool may lie this deep in a face, as a share of its own size or of the motion."""
 _TORN = 1e-3
 """A tie yields a million times less than this share of the greatest displacement, unless the supports part it."""
 
@@ -53,6 +57,8 @@ class Joints(Observer):
         step = frame.increment.step
         if step.is_mechanical and self._problem.judges_mesh and not (step.is_perturbation or outcome.failure):
             self._judge_patches(frame)
+        if step.is_mechanical and not (step.is_perturbation or outcome.failure):
+            self._judge_tools(frame)
 
     def close(self, outcome: Outcome) -> None:
         if outcome.failure or not self._open:
@@ -68,6 +74,24 @@ class Joints(Observer):
         for name in (each for each in self._open if pairs[each] not in touching):
             fix = f"the faces in {name}.between or .on" if self._problem.has_units else "its surfaces in *CONTACT PAIR"
             self._monitor.warn(f"{name} never closes, so it carries no load. If it should, check {fix}.")
+
+    def _judge_tools(self, frame: OutputFrame) -> None:
+        """A contact closes the mean gap of a facet, so a tool that is smaller than the facet can lie inside it."""
+        state, rest = frame.structure.state, frame.split.model.mesh.points
+        for contact in frame.split.model.contacts:
+            if isinstance(shape := contact.opponent, Face) or shape.size == np.inf or contact.softness:
+                continue
+            pose = state.conditions[contact.name].pose
+            points = dense_points(contact.slave, rest + state[DISPLACEMENT], shape.size)
+            distances, _, reaches = shape.distance(pose.undo(points))
+            depths = np.where(reaches, -distances, 0.0) + np.min(contact.interference)
+            travel = max(float(np.abs(state[DISPLACEMENT]).max()), float(np.linalg.norm(pose.shift)))
+            if depths.max() > max(_SUNK * min(shape.size, travel), 1e-6 * shape.size):
+                self._monitor.warn(
+                    f"{contact.name}: the tool sinks into the face near {in_mm(points[depths.argmax()])}, by "
+                    f"{100 * depths.max() / max(travel, depths.max()):.2g}% of the motion, since the cells there are too large "
+                    "for it. The force is too low. Refine there with [mesh.local.NAME], or take out mesh.size."
+                )
 
     def _judge_patches(self, frame: OutputFrame) -> None:
         model, state = frame.split.model, frame.structure.state
