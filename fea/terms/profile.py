@@ -40,6 +40,10 @@ class Profile:
 
     segments: Sequence[Segment]
 
+    @property
+    def size(self) -> float:
+        return min(float(np.linalg.norm(each.end - each.start)) for each in self.segments) / 2
+
     def distance(self, points: Floats) -> tuple[Floats, Floats, Mask]:
         found, normals, shares = map(np.array, zip(*(each.nearest(points) for each in self.segments), strict=True))
         lengths, columns = np.linalg.norm(points - found, axis=2), np.arange(len(points))
@@ -73,6 +77,10 @@ class Swept:
     axes: Floats
     """As rows: (3, 3)."""
     is_revolved: bool = False
+
+    @property
+    def size(self) -> float:
+        return self.shape.size
 
     def distance(self, points: Floats) -> tuple[Floats, Floats, Mask]:
         dim = points.shape[1]

@@ -21,6 +21,13 @@ DECKS = {
     + CLAMP
     + step("*CLOAD\nX1, 2, 2.", procedure="*STATIC, DIRECT\n0.25, 1", options=", NLGEOM")
     + step("*CLOAD, OP=NEW", procedure="*STATIC\n0.2, 1, 0.01, 0.4"),
+    "spring, gap and link": BAR
+    + STEEL
+    + CLAMP
+    + "*NODE\n97, 9, 1, 0\n98, 4, 3, 0\n99, 4, 0, 2\n*BOUNDARY\n97, 1, 3\n98, 1, 3\n99, 1, 3\n*MPC\nBEAM, 33, 97\n"
+    + "*ELEMENT, TYPE=SPRINGA, ELSET=S\n8, 34, 98\n*SPRING, ELSET=S, NONLINEAR\n-900., -1.\n0., 0.\n500., 1.\n"
+    + "*ELEMENT, TYPE=GAPUNI, ELSET=G\n9, 35, 99\n*GAP, ELSET=G\n0.001, 0., 1., 0.\n"
+    + step("*BOUNDARY\n98, 2, 2, 0.05", procedure="*STATIC, DIRECT\n0.125, 1"),
     "dynamic": BAR
     + STEEL
     + CLAMP

@@ -76,6 +76,11 @@ def pair(law, options=""):
     )
 
 
+def test_exponential_contact_overlaps_by_its_clearance_at_a_hundred_times_its_pressure():
+    deck = two_bars(pair("*SURFACE BEHAVIOR, PRESSURE-OVERCLOSURE=EXPONENTIAL\n1.e-3, 1.\n"))
+    assert stretches(deck + step("*DSLOAD\nSX1, P, 100.")) == approx([-0.003], rel=1e-3)
+
+
 TIED = "*SURFACE BEHAVIOR, PRESSURE-OVERCLOSURE=TIED\n1.e5\n*FRICTION\n1., 2.e4\n"
 
 

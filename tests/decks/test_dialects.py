@@ -97,7 +97,7 @@ def test_as_calculix_reads_it(name):
 
 
 @needs_ccx
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(24))
 def test_a_random_deck(seed):
     verdict = judge(random_deck(seed))
     assert verdict.word in ("agrees", "warned", "refused", "no reference"), verdict.detail

@@ -120,7 +120,12 @@ def _contact(deck: Deck, pair: Pair, name: str, slave: Place, space: Space, mode
     if is_soft:
         contact = replace(contact, softness=1 / _slope(deck, pair))
     elif law == "EXPONENTIAL":
-        raise pair.behaviours["SURFACEBEHAVIOR"].error("EXPONENTIAL is not supported. Use HARD or LINEAR.")
+        row = pair.behaviours["SURFACEBEHAVIOR"].row().at_most(2)
+        if min(row.numbers(0, 2)) <= 0:
+            raise row.error(
+                "give the clearance at which the pressure fades, and the pressure at none, both above zero."
+            )
+        contact = replace(contact, exponential=(row.number(0), row.number(1)))
     if friction := pair.behaviours.get("FRICTION"):
         row = friction.row()
         if row.number(0) < 0 or any(row.numbers(1 if deck.is_abaqus else 2)):

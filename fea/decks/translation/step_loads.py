@@ -132,7 +132,8 @@ class DeckLoads(StepLoads):
         own = [
             each.keys for each in step.entries if each.family is ActionKind.DISPLACEMENT and step.kind != "FREQUENCY"
         ]
-        if step.kind in ("BUCKLE", "STATIC") and not self.scheduled.is_abaqus:  # the earlier ones are loads too
+        if step.kind == "BUCKLE" and not (self.scheduled.is_abaqus or "PERTURBATION" in step.card):
+            # With no preload, CalculiX takes the earlier ones for loads too.
             own = [schedule.keys]
         is_own, values = np.isin(schedule.keys, np.concatenate([[], *own])), np.zeros(len(keys))
         values[np.searchsorted(keys, schedule.keys[is_own])] = np.nan_to_num(schedule.values[is_own])

@@ -71,14 +71,22 @@ def _of_solid(structure: DeckModel, section: Section) -> Iterator[tuple[str, str
     if own.kind.order == 1 and own.form:
         is_plain = kinds <= {"STATIC", "HEATTRANSFER", *["FREQUENCY"] * (own.form == "R")}
         elastic = section.cards.cards.get("ELASTIC")
-        is_plain &= bool(elastic and _is_isotropic(elastic) and "PLASTIC" not in section.cards.cards) or own.form == "I"
+        is_plain &= (
+            bool(
+                elastic
+                and _is_isotropic(elastic)
+                and len(records_of(elastic, 2)) == 1
+                and "PLASTIC" not in section.cards.cards
+            )
+            or own.form == "I"
+        )
         if not is_plain or any(step.is_large for step in steps) or _is_distorted(structure, section):
             topic = "hourglassing" if own.form == "R" else "incompatible modes"
             yield topic, f"differs from CalculiX's in its {topic}, which shows on a coarse mesh."
     is_pressed = any(each.family is ActionKind.PRESSURE for step in steps for each in step.entries)
     if own.name == "C3D6" and is_pressed and _is_distorted(structure, section):
         yield "integration", "has its pressures fully integrated. CalculiX uses one point on a face."
-    if "DYNAMIC" in kinds and own.name in ("C3D4", "C3D6"):
+    if "DYNAMIC" in kinds and own.name in ("C3D4", "C3D6", "C3D10", "C3D20R"):
         yield "mass", "has its full mass matrix in *DYNAMIC. CalculiX's has fewer points, and differs on a coarse mesh."
 
 

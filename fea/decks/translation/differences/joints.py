@@ -30,6 +30,10 @@ def of_joints(structure: DeckModel) -> Iterator[Difference]:
                 )
         elif card.word("TYPE", "NODETOSURFACE") == "NODETOSURFACE" and not pair.is_tied:
             yield Difference.at("contact", card, "this contact is solved surface to surface, not node to surface.")
+        if pair.overclosure == "EXPONENTIAL" and (deck.is_abaqus or card.word("TYPE", "NODETOSURFACE")[0] != "N"):
+            words = "the pressure falls to a hundredth over the clearance, as in CalculiX's node-to-surface contact"
+            other = "Abaqus's curve rises more slowly" if deck.is_abaqus else "Its other types press only on overlap"
+            yield Difference.at("exponential contact", pair.behaviours["SURFACEBEHAVIOR"], f"{words}. {other}.")
         if "SMALLSLIDING" in card and not pair.is_tied:
             yield Difference.at(
                 "contact", card, "SMALL SLIDING is passed over: the faces are paired again as they slide."

@@ -72,6 +72,8 @@ def _of_motion(
     if step.kind == "MODALDYNAMIC":
         if structure.initial_velocity.any():
             yield "sums of modes", "the initial velocities act in this step. CalculiX would start from rest."
+        if earlier[-1].step.kind == "MODALDYNAMIC" and "PERTURBATION" in step.card:
+            yield "sums of modes", "this step goes on from the motion before it. With PERTURBATION, CalculiX's may not."
         if earlier[-1].step.kind not in ("FREQUENCY", "MODALDYNAMIC"):
             yield "sums of modes", "this step takes no displacement from the one before it. CalculiX would."
     is_preloaded = step.kind in ("FREQUENCY", "BUCKLE") and "PERTURBATION" in step.card
@@ -103,8 +105,9 @@ def _of_motion(
         if each.family is ActionKind.TEMPERATURE
     )
     is_moved = any(each.schedules[ActionKind.DISPLACEMENT].values.any() for each in [*earlier[-1:], scheduled])
-    if is_sudden or is_moved or structure.bodies:
-        causes = "moved supports, rigid bodies or sudden temperatures"
+    is_joined = structure.bodies or any(map(structure.deck.every, ("EQUATION", "MPC", "COUPLING", "TIE")))
+    if is_sudden or is_moved or is_joined:
+        causes = "moved supports, constraints or sudden temperatures"
         yield "accelerations", f"with {causes}, CalculiX finds other accelerations. Shorter increments bring it nearer."
 
 
@@ -126,6 +129,12 @@ def _of_history(
             "amplitudes",
             "the temperatures are those of the heat step. CalculiX 2.20 scales them by an old amplitude.",
         )
+    is_overwritten = not last.is_thermal and len(earlier[-1].schedules[ActionKind.TEMPERATURE].keys)
+    if step.is_thermal and is_overwritten and len(scheduled.earlier[ActionKind.HELD_TEMPERATURE].keys):
+        yield "increments", "held nodes start from their last *TEMPERATURE. CalculiX's start from their last *BOUNDARY."
+    is_moved = any(each.schedules[ActionKind.DISPLACEMENT].values.any() for each in earlier)
+    if is_moved and "BUCKLE" in (last.kind, step.kind):
+        yield "moved supports", "an earlier step has moved supports, which CalculiX 2.20 may take otherwise in *BUCKLE."
     if last.kind in MODAL and timed & set(FORCES):
         yield "amplitudes", "loads keep the last value of their amplitude. After a sum of modes, CalculiX drops them."
     is_mixed = any(
