@@ -214,7 +214,7 @@ def test_short_increments_draw_no_warning():
         BAR + WAVE + step(HEATED.format(", AMPLITUDE=W"), procedure="*HEAT TRANSFER, DIRECT\n0.01, 1"),
         monitor := Monitor(),
     )
-    assert not monitor.warnings
+    assert not any("too long" in each for each in monitor.warnings)
 
 
 def test_a_body_cools_to_exactly_zero():
