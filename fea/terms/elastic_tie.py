@@ -31,9 +31,6 @@ class ElasticTie(Tie):
         if assembler.tangent:
             assembler.tangent.add(self.name, self.name, -self._compliance)
 
-    def refuse_conflict(self, state: State) -> None:
-        """Its faces may part, so no support contradicts it."""
-
     @cached_property
     def _normals(self) -> Floats:
         normals = self.mortar.normals

@@ -17,6 +17,7 @@ from ..terms.contact.active_set import Status
 from ..terms.contact.collision import dense_points
 from ..terms.contact.mortar import Face
 from ..terms.contact.tie import Tie
+from ..terms.elastic_tie import ElasticTie
 
 _RESOLVED = {2: 4, 3: 10}
 """A patch of contact needs about this many nodes before its pressure means anything."""
@@ -106,6 +107,8 @@ class Joints(Observer):
 
 
 def _refuse_torn(tie: Tie, frame: OutputFrame) -> None:
+    if isinstance(tie, ElasticTie):  # its faces may part
+        return
     moves = frame.structure.state[DISPLACEMENT]
     gaps = np.abs(tie.restraint() @ moves.ravel())
     if gaps.max(initial=0.0) > _TORN * np.abs(moves).max():
