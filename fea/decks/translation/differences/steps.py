@@ -40,6 +40,8 @@ def _of_linearity(
     structure: DeckModel, scheduled: ScheduledStep, earlier: list[ScheduledStep]
 ) -> Iterator[tuple[str, str]]:
     deck, step = structure.deck, scheduled.step
+    if not earlier and any(card.row().number(6) for card in deck.every("GAP")):
+        yield "springs", "an open gap carries no force here. In CalculiX it pulls with the tension that *GAP gives."
     if step.kind == "BUCKLE" and deck.every("SPRING"):
         yield "springs", "the springs only resist buckling here. CalculiX 2.20 also scales them with the load."
     is_axial = any(group.type.name == "SPRINGA" for group in deck.geometry.groups)
@@ -58,11 +60,11 @@ def _of_linearity(
 
 
 def _of_spin(structure: DeckModel, scheduled: ScheduledStep, earlier: list[ScheduledStep]) -> Iterator[tuple[str, str]]:
-    own = scheduled.schedules[ActionKind.BODY]
-    loads = [structure.deck.bodies[key] for key in np.unique(own.keys).tolist()]
+    keys = np.concatenate([each.schedules[ActionKind.BODY].keys for each in (*earlier, scheduled)])
+    loads = [structure.deck.bodies[key] for key in np.unique(keys).tolist()]
     elements = np.concatenate([[], *(each.elements for each in loads if each.through is not None)])
-    if len(np.unique(elements)) < len(elements):
-        yield "spin", "some elements have two CENTRIF loads, which add up. CalculiX may keep only one."
+    if len(np.unique(elements)) < len(elements) and len(scheduled.schedules[ActionKind.BODY].keys):
+        yield "spin", "some elements have had two CENTRIF loads. Each counts here; CalculiX may keep only one."
 
 
 def _of_motion(
@@ -129,6 +131,8 @@ def _of_history(
             "amplitudes",
             "the temperatures are those of the heat step. CalculiX 2.20 scales them by an old amplitude.",
         )
+    if "TEMPERATURE" in step.renewed and any(e.amplitude for e in scheduled.earlier[ActionKind.TEMPERATURE].entries):
+        yield "amplitudes", "OP=NEW also ends the amplitudes of the temperatures. CalculiX 2.20 keeps them."
     is_overwritten = not last.is_thermal and len(earlier[-1].schedules[ActionKind.TEMPERATURE].keys)
     if step.is_thermal and is_overwritten and len(scheduled.earlier[ActionKind.HELD_TEMPERATURE].keys):
         yield "increments", "held nodes start from their last *TEMPERATURE. CalculiX's start from their last *BOUNDARY."
