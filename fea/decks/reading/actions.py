@@ -1,7 +1,7 @@
 """The cards that hold or load a model, as values on nodes, faces and elements."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
@@ -96,6 +96,8 @@ class ActionReader:
     geometry: DeckGeometry
     amplitudes: Mapping[str, Amplitude]
     is_abaqus: bool
+    spreading: Sequence[int] = ()
+    """The reference nodes of CalculiX's distributing couplings. A force on one takes the place of all earlier ones."""
     bodies: list[BodyLoad] = field(default_factory=list)
     """The keys of the family BODY are places in this."""
     _body_keys: dict[tuple[str, str], dict[tuple[float, ...], int]] = field(default_factory=dict)
@@ -103,7 +105,7 @@ class ActionReader:
     def entries(self, card: Card) -> Iterator[Entry]:
         amplitude = self._amplitude(card, "")
         second = self._amplitude(card, "FILM") or self._amplitude(card, "RADIATION")
-        is_imaginary = card.word("LOADCASE", "") == "2"
+        is_imaginary = card.word("LOADCASE", "") == "2" or "IMAGINARY" in card
         block = columns_of(card, *_COLUMNS[card.keyword]) if card.keyword in _COLUMNS else None
         lines = (Entry(*each, row) for row in card.filled_rows() for each in self._values(card, row))
         if block and card.keyword == "DLOAD" and any(block.row(e[0]).word(1)[:1] != "P" for e in block.alike()):
@@ -111,6 +113,13 @@ class ActionReader:
         for entry in self._of_block(block) if block else lines:
             own = second if entry.family in (ActionKind.FILM, ActionKind.EMISSIVITY) else amplitude
             yield replace(entry, amplitude=own, is_imaginary=is_imaginary) if own or is_imaginary else entry
+            if (
+                entry.family is ActionKind.FORCE
+                and self.spreading
+                and len(nodes := np.intersect1d(entry.keys // DOFS, self.spreading))
+            ):
+                keys = (nodes[:, None] * DOFS + np.arange(DOFS)).ravel().astype(np.int64)
+                yield Entry(entry.family, keys, 0.0, entry.row, own, is_imaginary)
 
     def _of_block(self, block: Columns) -> Iterator[Entry]:
         """Lines with the same words differ only in their numbers, so those that might be wrong stand for all."""
@@ -200,7 +209,7 @@ class ActionReader:
         return keys
 
     def _body(self, row: Row) -> Iterator[tuple[ActionKind, Ints, float]]:
-        """A new one takes the place of that on the same set; in CalculiX, gravity does so only in its own direction."""
+        """A new one takes the place of that on the same set; in CalculiX, only if it has the same direction or axis."""
         name, label, through = row.word(0), row.word(1), None
         elements = self.geometry.elements.named(name, row) if name else np.arange(len(self.geometry.group_of))
         if label == "CENTRIF":
@@ -213,9 +222,10 @@ class ActionReader:
         if not (size := np.linalg.norm(direction)):
             raise row.error("its direction is missing. Add the three components after the value.")
         known = self._body_keys.setdefault((name, label), {})
-        if label == "CENTRIF" or self.is_abaqus:
+        if self.is_abaqus:
             yield ActionKind.BODY, np.array(list(known.values()), np.int64), 0.0
-        key = known.setdefault((*direction / size, *(() if through is None else through)), len(self.bodies))
+        moment = () if through is None else np.cross(through, direction / size)
+        key = known.setdefault(tuple(float(f"{each:.9g}") for each in (*direction / size, *moment)), len(self.bodies))
         if key == len(self.bodies):
             self.bodies.append(BodyLoad(elements, direction / size, through, label in ("GRAV", "CENTRIF")))
         yield ActionKind.BODY, np.array([key]), row.number(2, None)

@@ -105,7 +105,7 @@ def read_geometry(cards: Sequence[Card], places: Mapping[str, Placement], warn: 
         nodes.add(card, card.word("NSET"), nodes.listed(card))
         if "ELSET" in card:
             nodes.add(card, card.word("NSET"), geometry.nodes_of(geometry.elements.named(card.word("ELSET"), card)))
-    for card in (card for card in cards if card.keyword == "SURFACE"):
+    for card in (card for card in cards if card.keyword == "SURFACE" and not is_analytical(card)):
         _add_surface(geometry, card)
     return geometry
 
@@ -172,9 +172,13 @@ def _elements(
     return DeckGeometry(points, nodes, elements, groups, group_of, counts), listed
 
 
+def is_analytical(surface: Card) -> bool:
+    return surface.word("TYPE", "") in ("SEGMENTS", "CYLINDER", "REVOLUTION")
+
+
 def unsolved_type(card: Card) -> InputError:
     return card.error(
-        f"TYPE={card.word('TYPE')[:40]} is not supported. Mesh the part with solids: C3D4, 6, 8, 10, 15 or 20, "
+        f"TYPE={card.word('TYPE')[:40]} is not supported. Mesh the part with solids: C3D4, 5, 6, 8, 10, 13, 15 or 20, "
         "or the CPS, CPE or CAX families."
     )
 

@@ -17,6 +17,7 @@ from ...model.converged import ConvergedState, IncrementLoads
 from ...model.marks import Mark, heat_mark, load_mark
 from ...model.step import BoundaryCondition, Role, StepLoads
 from ...model.thermal import ThermalLoads, ThermalModel, ThermalState
+from ...terms.ground import GroundMotion
 from ...terms.loads import DeadLoad
 from ...terms.multi_point import MultiPointConstraint, Offsets
 from ...units.waveforms import Waveform
@@ -67,7 +68,7 @@ class DeckLoads(StepLoads):
                 whole[3:] /= np.linalg.norm(body.arms, axis=1).max()
                 present[body.ports] = whole[body.roles]
         given, released = present[self.supports.keys], 0 * structure.reactions
-        if self.step.is_ramped and structure.reactions.any():
+        if self.step.is_ramped and self.scheduled.is_abaqus and structure.reactions.any():  # CalculiX lets go at once
             constraints = self.supports.constraints(self.scheduled.given(ActionKind.DISPLACEMENT, given)(0.0))
             kinematics = PrescribedMotion(
                 model.dofs, constraints, state.solution, structure.motions, model.is_large_strain
@@ -81,25 +82,28 @@ class DeckLoads(StepLoads):
         outer, loads = self.supports.outer(given), [*self.loading.at(time), *self._strains.prestrains]
         for equations in self.loading.model.of_kind(MultiPointConstraint):
             loads.append(Offsets(equations.name, -(self.structure.constraints.pulls @ outer)))
+        loads += [GroundMotion(outer)] if outer.any() else []
+        keys, tools = self.supports.keys, self.structure.tools
+        poses = {name: each.pose(given[np.searchsorted(keys, each.keys)]) for name, each in tools.items()}
         if self.step.is_ramped and time < self.step.timing.period:
             loads.append(DeadLoad((1 - time / self.step.timing.period) * start["released"]))
-        return IncrementLoads(self.supports.constraints(given), loads, {OUTER: outer})
+        return IncrementLoads(self.supports.constraints(given), loads, {OUTER: outer, **poses})
 
     def thermal(self, start: dict[str, Floats]) -> ThermalLoads:
         assert self.thermal_model
         return DeckThermalLoads(self.structure, self.thermal_model.mesh, self.scheduled, start["temperatures"])
 
     def temperatures(self, time: float, start: dict[str, Floats]) -> Floats:
-        """After OP=NEW, other nodes go back to their initial temperature."""
-        step, cells, now = self.step, self.structure.cells, start["temperatures"]
+        """CalculiX's first step after heat alone ramps from the initial temperatures to those of the heat."""
+        step, structure, cells, now = self.step, self.structure, self.structure.cells, start["temperatures"]
+        before = structure.deck.steps[: structure.deck.steps.index(step)]
+        is_first = not self.scheduled.is_abaqus and not any(each.is_mechanical for each in before)
+        first = structure.initial_temperatures if is_first else now
+        last = structure.initial_temperatures if self.scheduled.is_cooled else now
+        is_ramped = step.is_ramped if self.scheduled.is_abaqus else step.is_steady
         keys = np.unique(self.scheduled.schedules[ActionKind.TEMPERATURE].keys)
-        given = self.scheduled.given(ActionKind.TEMPERATURE, cells.spread(now)[keys])(time)
-        if "TEMPERATURE" in step.renewed:
-            now = now + (time / step.timing.period if step.is_ramped else 1) * (
-                self.structure.initial_temperatures - now
-            )
-        whole = cells.spread(now)
-        whole[keys] = given
+        whole = cells.spread(first + (time / step.timing.period if is_ramped else 1) * (last - first))
+        whole[keys] = self.scheduled.given(ActionKind.TEMPERATURE, cells.spread(first)[keys])(time)
         return whole[cells.node_rows]
 
     @property
@@ -128,6 +132,9 @@ class DeckLoads(StepLoads):
         own = [
             each.keys for each in step.entries if each.family is ActionKind.DISPLACEMENT and step.kind != "FREQUENCY"
         ]
+        if step.kind == "BUCKLE" and not (self.scheduled.is_abaqus or "PERTURBATION" in step.card):
+            # With no preload, CalculiX takes the earlier ones for loads too.
+            own = [schedule.keys]
         is_own, values = np.isin(schedule.keys, np.concatenate([[], *own])), np.zeros(len(keys))
         values[np.searchsorted(keys, schedule.keys[is_own])] = np.nan_to_num(schedule.values[is_own])
         return values

@@ -113,7 +113,7 @@ class DeckStrains:
 def _felt(own: ElementType) -> Floats:
     """From a cell's temperatures to those that strain it, which vary no more than its strain can: (nodes, nodes)."""
     kind, count = own.kind, len(own.kind.nodes)
-    if kind.is_simplex or kind.is_wedge:
+    if kind.corner_count != 2**kind.dim:
         return np.eye(count)
     if kind.order == 1:
         return np.full((count, count), 1 / count)
