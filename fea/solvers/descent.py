@@ -73,7 +73,7 @@ def _descended(newton: Newton, trial: Trial) -> Trial:
     except ConvergenceError as error:
         raise DivergenceError(trial, cause=error) from None
     change, motion = system.expand(free), free[: system.split]
-    for term in (kinked := [each for each in newton.model.terms if each.traits.has_active_set]):
+    for term in (kinked := [each for each in newton.model.terms if each.multipliers(trial.state) is not None]):
         dofs.view(term.name, change)[:] = 0.0
     step = newton.kinematics.lifted(change, motion)
     # The pressures of mixed cells are multipliers too. The slope is that with their new values, all along the line.

@@ -51,6 +51,7 @@ def relax(newton: Newton, state: State, iterate: Floats) -> tuple[Trial, float]:
     assert isinstance(first.system, System)
     stiffness, start, origin = first.system.nodal_roots**2, first.state[name], first.state[name]
     share, energy, iterations, failures, imbalance, floor = _FIRST, 0.0, 0, 0, np.inf, 0.0
+    forces = 0 * start
     for step in range(_MOST_STEPS):
         damping, tolerance = Damping(share * stiffness, start), min(_ROUGH * imbalance, 1e-4)
         controls = replace(newton.controls, tolerance=max(tolerance, newton.controls.tolerance))
@@ -63,8 +64,9 @@ def relax(newton: Newton, state: State, iterate: Floats) -> tuple[Trial, float]:
             if share > _GREATEST or failures > _MOST_FAILURES:
                 raise
             continue
-        forces, iterate, iterations = damping.forces(trial.state), trial.iterate, iterations + trial.iterations
-        energy += float((forces * (trial.state[name] - start)).sum())
+        last, forces = forces, damping.forces(trial.state)
+        energy += float(((last + forces) * (trial.state[name] - start)).sum()) / 2
+        iterate, iterations = trial.iterate, iterations + trial.iterations
         # The increment's time passes in the first step alone.
         rates = replace(state.rates, time_step=state.rates.time_step * (1e-9 if step == failures else 1.0))
         state, start = replace(trial.state, history=trial.assembler.history, rates=rates), trial.state[name]

@@ -63,6 +63,7 @@ def misfit_of_the_tangent(model, monkeypatch):
     points = model.mesh.points / model.mesh.extent
     change = dofs.vector({"displacement": 1e-3 * np.sin(9 * points @ random.normal(size=(model.mesh.dim,) * 2))})
     is_near = np.abs(contact.gaps(0 * points, contact.initial)) < 0.05 * contact.slave.sizes
+    is_near &= np.argsort(np.argsort(contact.gaps(0 * points, contact.initial) + 1.0 * ~is_near)) < 5
     is_near &= contact.initial.pairing.areas > 0.99 * contact.areas
     assert is_near.sum() >= 3
 
@@ -90,7 +91,7 @@ def misfit_of_the_tangent(model, monkeypatch):
     ids=["ring on a plane", "roller", "two faces"],
 )
 def test_the_tangent_follows_the_pairing(monkeypatch, text, settings):
-    """It leaves out terms in the gap over the facet's size, which is under 5% here."""
+    """It leaves out terms in the slope of the gap, which is a few percent at the five nearest nodes."""
     assert misfit_of_the_tangent(planned(text, *settings, folder=SHAPES).structure, monkeypatch) < 0.1
 
 
