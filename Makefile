@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint verify-full conformance random-decks bench setup docs tutorials manual reference
+.PHONY: run test lint verify-full conformance random-decks robustness bench setup docs tutorials manual reference
 
 run: setup
 	$(BIN)/fea run isolator
@@ -26,6 +26,9 @@ conformance: setup
 random-decks: setup
 	sh scripts/system-packages.sh calculix-ccx
 	$(BIN)/python -u -m benchmarks.random_decks $(COUNT)
+
+robustness: setup
+	$(BIN)/python -u -m benchmarks.robustness
 
 docs: setup
 	$(BIN)/mkdocs build --strict --site-dir build/manual
