@@ -228,7 +228,7 @@ def gear_pair(draw: Draw) -> Job:
         "sector": 4,
     }
     pinion, wheel = held("pinion_seat") | {"rigid": True}, {"on": "wheel_seat", "rigid": True, "fix": ["x", "y"]}
-    steps = [
+    steps: list[Tables] = [
         {
             "supports": {"pinion": pinion, "wheel": wheel},
             "loads": {"brake": {"on": "wheel_seat", "moment": {"z": torque}}},

@@ -135,6 +135,8 @@ class System:
         others = self.scale[self.split :] * dofs.split(assembler.external.flat)[1]
         cancelled = assembler.cancelled / np.repeat(roots, dofs.primary.components)
         noise = 2e-14 * float(np.linalg.norm(state[name] * roots) + np.linalg.norm(cancelled))
+        for body in () if self.is_linear else self.constraints.bodies:  # its nodes are placed from their positions
+            noise += 1e-15 * dofs.mesh.extent * float(np.linalg.norm(roots[body.nodes]))
         return Imbalance(
             self.norm(self.restrict(assembler.residual)),
             float(np.sqrt(((forces / roots) ** 2).sum() + others @ others + assembler.suppressed_energy)),

@@ -148,3 +148,9 @@ def test_python_checks_and_runs_a_deck(tmp_path):
     assert (tmp_path / "out/model.dat").exists()
     with pytest.raises(InputError, match="no keys to set"):
         case["mesh.size"] = "1 mm"
+
+
+def test_an_unloaded_step_with_a_rigid_body_stays_at_rest(tmp_path):
+    rigid = "*NODE\n901, 4.1, 0.3, 0.7\n902, 4.1, 0.3, 0.7\n*RIGID BODY, NSET=X1, REF NODE=901, ROT NODE=902\n"
+    (tmp_path / "model.inp").write_text(block(skew=0.3) + STEEL + rigid + CLAMP + step(options=", NLGEOM"))
+    assert solved(tmp_path, "out")["outputs"]["max_displacement"]["value"] < 1e-12

@@ -61,8 +61,9 @@ def misfit_of_the_tangent(model, monkeypatch):
     monkeypatch.setattr(sides, "_MOVE", 0.0)
     contact, dofs, random = model.contacts[0], model.dofs, np.random.default_rng(0)
     points = model.mesh.points / model.mesh.extent
-    change = dofs.vector({"displacement": 1e-3 * np.sin(9 * points @ random.normal(size=(model.mesh.dim,) * 2))})
+    change = dofs.vector({"displacement": 1e-4 * random.normal(size=points.shape)})
     is_near = np.abs(contact.gaps(0 * points, contact.initial)) < 0.05 * contact.slave.sizes
+    is_near &= contact.initial.pairing.is_paired
     is_near &= np.argsort(np.argsort(contact.gaps(0 * points, contact.initial) + 1.0 * ~is_near)) < 5
     is_near &= contact.initial.pairing.areas > 0.99 * contact.areas
     assert is_near.sum() >= 3

@@ -45,7 +45,8 @@ def _of_linearity(
     if step.kind == "BUCKLE" and deck.every("SPRING"):
         yield "springs", "the springs only resist buckling here. CalculiX 2.20 also scales them with the load."
     is_axial = any(group.type.name == "SPRINGA" for group in deck.geometry.groups)
-    if is_axial and not step.is_large and (step.kind == "DYNAMIC" or (step.is_mechanical and earlier)):
+    is_repeated = step.kind == "DYNAMIC" or earlier or not structure.model(step.is_large).is_linear
+    if is_axial and not step.is_large and step.is_mechanical and is_repeated:
         yield "springs", "without NLGEOM, SPRINGA keeps its direction. CalculiX turns it with its ends."
     if not step.is_mechanical or step.is_perturbation:
         return
