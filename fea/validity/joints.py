@@ -14,7 +14,7 @@ from ..monitor import Monitor
 from ..outputs.frame import OutputFrame
 from ..outputs.outcome import Observer, Outcome
 from ..terms.contact.active_set import Status
-from ..terms.contact.collision import dense_points
+from ..terms.contact.collision import dense_points, thinnest
 from ..terms.contact.mortar import Face
 from ..terms.contact.tie import Tie
 from ..terms.elastic_tie import ElasticTie
@@ -22,7 +22,7 @@ from ..terms.elastic_tie import ElasticTie
 _RESOLVED = {2: 4, 3: 10}
 """A patch of contact needs about this many nodes before its pressure means anything."""
 _SUNK = 0.05
-"""A tool may lie this deep in a face, as a share of its own size or of the motion."""
+"""A tool may sink in by this share of its size or of the motion; a plane, by this share of the body's thickness."""
 _TORN = 1e-3
 """A tie yields a million times less than this share of the greatest displacement, unless the supports part it."""
 
@@ -80,14 +80,15 @@ class Joints(Observer):
         """A contact closes the mean gap of a facet, so a tool that is smaller than the facet can lie inside it."""
         state, rest = frame.structure.state, frame.split.model.mesh.points
         for contact in frame.split.model.contacts:
-            if isinstance(shape := contact.opponent, Face) or shape.size == np.inf or contact.softness:
+            if isinstance(shape := contact.opponent, Face) or not contact.traits.has_hard_constraints:
                 continue
             pose = state.conditions[contact.name].pose
-            points = dense_points(contact.slave, rest + state[DISPLACEMENT], shape.size)
+            size = shape.size if shape.size < np.inf else thinnest(contact.slave)
+            points = dense_points(contact.slave, rest + state[DISPLACEMENT], size)
             distances, _, reaches = shape.distance(pose.undo(points))
             depths = np.where(reaches, -distances, 0.0) + np.min(contact.interference)
             travel = max(float(np.abs(state[DISPLACEMENT]).max()), float(np.linalg.norm(pose.shift)))
-            if depths.max() > max(_SUNK * min(shape.size, travel), 1e-6 * shape.size):
+            if depths.max() > max(_SUNK * (min(size, travel) if shape.size < np.inf else size), 1e-6 * size):
                 self._monitor.warn(
                     f"{contact.name}: the tool sinks into the face near {in_mm(points[depths.argmax()])}, by "
                     f"{100 * depths.max() / max(travel, depths.max()):.2g}% of the motion, since the cells "

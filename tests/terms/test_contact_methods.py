@@ -61,7 +61,8 @@ def misfit_of_the_tangent(model, monkeypatch):
     monkeypatch.setattr(sides, "_MOVE", 0.0)
     contact, dofs, random = model.contacts[0], model.dofs, np.random.default_rng(0)
     points = model.mesh.points / model.mesh.extent
-    change = dofs.vector({"displacement": 1e-4 * random.normal(size=points.shape)})
+    waves = 9 if len(contact.faces) == 2 else 900  # between two faces, a rough change also turns the projection
+    change = dofs.vector({"displacement": 1e-4 * np.sin(waves * points @ random.normal(size=(model.mesh.dim,) * 2))})
     is_near = np.abs(contact.gaps(0 * points, contact.initial)) < 0.05 * contact.slave.sizes
     is_near &= contact.initial.pairing.is_paired
     is_near &= np.argsort(np.argsort(contact.gaps(0 * points, contact.initial) + 1.0 * ~is_near)) < 5
