@@ -37,7 +37,7 @@ def test_the_rest_of_a_deck_is_named_in_a_warning(tmp_path):
     assert "*MATERIAL" in monitor.warnings[0] and "*BOUNDARY" in monitor.warnings[0]
 
 
-@pytest.mark.parametrize("card", ["*NGEN", "*ELCOPY", "*NODE, SYSTEM=S", "*ELEMENT, TYPE=C3D5"])
+@pytest.mark.parametrize("card", ["*NGEN", "*ELCOPY", "*NODE, SYSTEM=S", "*ELEMENT, TYPE=C3D27"])
 def test_what_would_change_the_mesh_is_refused(tmp_path, card):
     with pytest.raises(InputError, match=r"part\.inp, line 1: "):
         mesh_of(tmp_path, f"{card}\n{block()}")

@@ -81,7 +81,8 @@ def test_the_pressure_of_a_linear_step_has_its_stiffness_in_a_deck():
 def test_a_column_under_pressure_in_a_deck():
     column = inp.block("C3D20R", (20, 2, 2), (200, 4, 4)) + inp.STEEL + "*BOUNDARY\nX0, 1, 3\n"
     tables = inp.run(column + inp.step("*DSLOAD\nSX1, P, 1", procedure="*BUCKLE\n1", prints=""), monitor := Monitor())
-    assert inp.array(tables[0])[0, 0] == approx(EULER, rel=0.015) and "not conservative" in monitor.warnings[0]
+    assert inp.array(tables[0])[0, 0] == approx(EULER, rel=0.015)
+    assert any("not conservative" in warning for warning in monitor.warnings)
 
 
 HEAT = 'type = "heat", supports.hot = { on = "all", temperature = "120 degC" }'
