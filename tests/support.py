@@ -79,6 +79,22 @@ def run(case, out, monitor, with_report=True, resume=False):
     return folder_run(CaseSource(case), out, monitor, with_report, resume)
 
 
+class Cut(BaseException):
+    pass
+
+
+def cut_at(count):
+    """A monitor that breaks the run as it is about to write that many checkpoints."""
+    left = [count]
+
+    def callback(phase, fraction):
+        left[0] -= phase == "checkpoint" and fraction is None
+        if not left[0]:
+            raise Cut
+
+    return Monitor(callback)
+
+
 def values(text, *settings, folder=Path(), monitor=None):
     monitor = monitor or Monitor()
     found = solve(problem_of(case_of(text, *settings, folder=folder), monitor), monitor)

@@ -11,6 +11,7 @@ from fea.errors import InputError
 from fea.monitor import Monitor
 from fea.run.folder import run
 from inp import PULLED, ROLLERS, STEEL, block, step
+from support import Cut, cut_at
 from support import fea as command
 
 CLAMP = "*BOUNDARY\nX0, 1, 3\n"
@@ -50,24 +51,9 @@ DECKS = {
 }
 
 
-class Cut(BaseException):
-    pass
-
-
 def solved(folder, name, monitor=None):
     monitor = monitor or Monitor()
     return run(DeckSource(folder / "model.inp", monitor), folder / name, monitor, False, resume=True)
-
-
-def cut_at_the_second_checkpoint():
-    seen = []
-
-    def callback(phase, fraction):
-        seen.extend([phase] * (phase == "checkpoint" and fraction is None))
-        if len(seen) == 2:
-            raise Cut
-
-    return Monitor(callback)
 
 
 def numbers(path):
@@ -82,7 +68,7 @@ def test_a_deck_broken_at_every_increment(tmp_path, monkeypatch, kind):
     breaks = 0
     while not (tmp_path / "out/summary.json").exists():
         try:
-            result = solved(tmp_path, "out", cut_at_the_second_checkpoint())
+            result = solved(tmp_path, "out", cut_at(2))
         except Cut:
             breaks += 1
     assert breaks >= 4 and result["resumed"]
@@ -94,7 +80,7 @@ def test_a_changed_deck_does_not_resume(tmp_path, monkeypatch):
     monkeypatch.setenv("FEA_CHECKPOINT_SECONDS", "0")
     (tmp_path / "model.inp").write_text(DECKS["plastic"])
     with pytest.raises(Cut):
-        solved(tmp_path, "out", cut_at_the_second_checkpoint())
+        solved(tmp_path, "out", cut_at(2))
     (tmp_path / "model.inp").write_text(DECKS["plastic"].replace("200, 0", "210, 0"))
     with pytest.raises(InputError, match="has changed"):
         solved(tmp_path, "out")

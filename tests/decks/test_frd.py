@@ -14,6 +14,7 @@ from fea.errors import InputError
 from fea.monitor import Monitor
 from fea.run.folder import run
 from inp import ROLLERS, STEEL, block, needs_ccx, step
+from support import Cut, cut_at
 
 EVERYTHING = "*NODE FILE, OUTPUT=2D\nU, RF\n*EL FILE\nS, E, NOE"
 PULL, CLAMP = "*DSLOAD\nSX1, P, -100.", "*BOUNDARY\nX0, 1, 3\n"
@@ -95,28 +96,13 @@ def test_numbers_are_written_as_printf_writes_them(values):
     assert text[-84:] == "".join(f"{each:12.5E}" for each in values[-7:])
 
 
-class Cut(BaseException):
-    pass
-
-
-def cut_at_checkpoint(count):
-    left = [count]
-
-    def callback(phase, fraction):
-        left[0] -= phase == "checkpoint" and fraction is None
-        if not left[0]:
-            raise Cut
-
-    return Monitor(callback)
-
-
 def test_a_resumed_run_gives_the_same_file(tmp_path, monkeypatch):
     deck = BEAM + 3 * step("*CLOAD\nX1, 2, 1.", procedure="*DYNAMIC, DIRECT\n1e-5, 4e-5")
     whole, breaks = ours(tmp_path, deck), 0
     monkeypatch.setenv("FEA_CHECKPOINT_SECONDS", "0")
     while True:
         try:
-            resumed = ours(tmp_path, deck, cut_at_checkpoint(3), resume=True)
+            resumed = ours(tmp_path, deck, cut_at(3), resume=True)
             break
         except Cut:
             breaks += 1
@@ -125,7 +111,7 @@ def test_a_resumed_run_gives_the_same_file(tmp_path, monkeypatch):
         assert words == wanted
         np.testing.assert_allclose(values, theirs, atol=1e-5 * np.abs(theirs).max(initial=0))
     with pytest.raises(Cut):
-        ours(tmp_path, deck, cut_at_checkpoint(3))
+        ours(tmp_path, deck, cut_at(3))
     (copy,) = (tmp_path / "out.checkpoint").glob("growing-*")
     copy.write_bytes(copy.read_bytes()[:100])
     with pytest.raises(InputError, match=r"damaged \(its copy of model\.frd"):

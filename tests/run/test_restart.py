@@ -20,7 +20,7 @@ from fea.errors import InputError
 from fea.monitor import Monitor
 from fea.results.history import reading
 from fea.run import checkpoint
-from support import ROOT, case_of, run
+from support import ROOT, Cut, case_of, cut_at, run
 
 STRIP = """
 space = "plane_strain"
@@ -80,22 +80,6 @@ KINDS = {
     ],
 }
 LONG = ["--set", f"steps=[{BEND}, {RELEASE}]", "--set", "steps.bend.increments=20", "--no-report", "--json"]
-
-
-class Cut(BaseException):
-    pass
-
-
-def cut_at(count):
-    """A monitor that breaks the run as it is about to write that many checkpoints."""
-    left = [count]
-
-    def callback(phase, fraction):
-        left[0] -= phase == "checkpoint" and fraction is None
-        if not left[0]:
-            raise Cut
-
-    return Monitor(callback)
 
 
 def assert_alike(folder, unbroken):
