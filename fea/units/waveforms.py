@@ -48,10 +48,6 @@ class Waveform:
         last = int(np.searchsorted(starts, time + sizes[first], side="right"))
         return float(np.maximum(sizes[first:last], starts[first:last] - time).min())
 
-    @property
-    def shortest_step(self) -> float:
-        return float(self._steps[1].min())
-
     def missed_by(self, ends: Floats) -> float:
         """The share of its range by which it passes, inside a time step, both of the values at that step's ends."""
         at_ends, rows = self._at(ends), (np.searchsorted(ends, self.times, side="right") - 1).clip(0, len(ends) - 2)
