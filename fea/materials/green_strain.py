@@ -32,7 +32,3 @@ class GreenStrain(Wrapper):
             tangent = whole.reshape(count, 9, 9)
         slope = None if inner.volumetric_strain is None else shape.reshape(count, 9)
         return replace(inner, stress=shape @ inner.stress, tangent=tangent, volumetric_slope=slope)
-
-    def without_pressure(self) -> tuple["GreenStrain", float]:
-        law, compliance = self.inner.without_pressure()
-        return replace(self, inner=law), compliance

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Protocol, cast
 
 import numpy as np
 
@@ -162,6 +162,10 @@ class Wrapper:
     @property
     def bulk_modulus(self) -> float:
         return self.inner.bulk_modulus
+
+    def without_pressure(self) -> tuple[Law, float]:
+        law, compliance = self.inner.without_pressure()
+        return cast(Law, replace(self, inner=law)), compliance
 
 
 def state_size(law: Law) -> int:

@@ -94,10 +94,6 @@ class LogStrain(Wrapper):
         response = self.inner.respond(replace(inputs, gradient=stretches.strain, pressure=None, regularisation=0.0))
         return mapped(inputs, stretches, response, log_volume, 0.0)
 
-    def without_pressure(self) -> tuple["LogStrain", float]:
-        law, compliance = self.inner.without_pressure()
-        return replace(self, inner=law), compliance
-
 
 @kernel
 def _decompose(gradient: Floats, logs: Floats, axes: Floats) -> None:

@@ -79,7 +79,3 @@ class Viscoelastic(Wrapper):
             state=np.hstack([lasting.state, fading.state]),
             energy=lasting.energy + fading.energy,
         )
-
-    def without_pressure(self) -> tuple[Law, float]:
-        law, compliance = self.inner.without_pressure()
-        return replace(self, inner=law), compliance
